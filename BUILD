@@ -1,0 +1,36 @@
+# The layers: nas <- policy <- storage <- server, with cli and client beside server.
+# A layer's targets are visible to the group named for it, and to nothing below.
+
+package_group(
+    name = "programs",
+    packages = [
+        "//cli/...",
+        "//client/...",
+        "//server/...",
+        "//tests/...",
+    ],
+)
+
+package_group(
+    name = "storage_users",
+    packages = [
+        "//server/...",
+        "//storage/...",
+        "//tests/...",
+    ],
+)
+
+package_group(
+    name = "policy_users",
+    includes = [
+        ":programs",
+        ":storage_users",
+    ],
+    packages = ["//policy/..."],
+)
+
+cc_library(
+    name = "version",
+    hdrs = ["version.h"],
+    visibility = [":programs"],
+)

@@ -1,0 +1,65 @@
+#include "cli/output.h"
+
+#include <unistd.h>
+
+#include <iostream>
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
+#include "google/protobuf/util/json_util.h"
+
+namespace esm::cli {
+namespace {
+
+constexpr absl::Duration kProgressPeriod = absl::Milliseconds(250);
+constexpr std::string_view kEraseLine = "\r\033[K";
+
+}  // namespace
+
+std::string Printable(std::string_view text) {
+  std::string printable;
+  for (const char c : text) {
+    const auto octet = static_cast<unsigned char>(c);
+    if (octet < 0x20 || octet == 0x7F) {
+      absl::StrAppendFormat(&printable, "\\x%02x", octet);
+    } else {
+      printable.push_back(c);
+    }
+  }
+  return printable;
+}
+
+std::string Hex(std::string_view bytes) {
+  return absl::BytesToHexString(absl::string_view(bytes.data(), bytes.size()));
+}
+
+std::string ToJson(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.preserve_proto_field_names = true;
+  std::string json;
+  // It fails only for an Any of an unknown type, and no message of ours has an Any.
+  std::ignore = google::protobuf::util::MessageToJsonString(message, &json, options);
+  return json;
+}
+
+Progress::Progress(std::string what, int64_t total)
+    : what_(std::move(what)),
+      total_(total),
+      next_update_(isatty(STDERR_FILENO) != 0 ? absl::Now() + kProgressPeriod
+                                              : absl::InfiniteFuture()) {}
+
+Progress::~Progress() {
+  if (shown_) std::cerr << kEraseLine;
+}
+
+void Progress::Update(int64_t done) {
+  if (next_update_ == absl::InfiniteFuture() || absl::Now() < next_update_) return;
+  next_update_ = absl::Now() + kProgressPeriod;
+  shown_ = true;
+  std::cerr << kEraseLine << what_ << ": " << done;
+  if (total_ > 0) std::cerr << " of " << total_;
+}
+
+}  // namespace esm::cli

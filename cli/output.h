@@ -1,0 +1,44 @@
+// What every subcommand needs in order to print.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "absl/time/time.h"
+
+namespace google::protobuf {
+class Message;
+}
+
+namespace esm::cli {
+
+// Escapes control characters, so that text from a device or a file cannot drive the terminal.
+std::string Printable(std::string_view text);
+
+std::string Hex(std::string_view bytes);
+
+// One line in the JSON mapping of Protobuf, with the field names of the .proto file.
+std::string ToJson(const google::protobuf::Message& message);
+
+// A line on standard error that shows long work going on. It appears only at a terminal, and only
+// once the work has taken a while; it is erased at the end.
+class Progress {
+ public:
+  // `total` is zero if it is not known.
+  explicit Progress(std::string what, int64_t total = 0);
+  ~Progress();
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  // Cheap enough to call for every item.
+  void Update(int64_t done);
+
+ private:
+  std::string what_;
+  int64_t total_;
+  absl::Time next_update_;
+  bool shown_ = false;
+};
+
+}  // namespace esm::cli

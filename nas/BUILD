@@ -1,0 +1,57 @@
+package(default_visibility = ["//:policy_users"])
+
+[cc_library(
+    name = name,
+    srcs = [name + ".cc"],
+    hdrs = [name + ".h"],
+    deps = ["//third_party:absl"],
+) for name in [
+    "apn",
+    "cause",
+    "digits",
+    "timer",
+    "types",
+]]
+
+cc_library(
+    name = "wire",
+    srcs = ["wire.cc"],
+    hdrs = ["wire.h"],
+    visibility = ["//visibility:private"],
+    deps = [":types"],
+)
+
+cc_library(
+    name = "uplink",
+    srcs = ["uplink.cc"],
+    hdrs = ["uplink.h"],
+    deps = [
+        ":apn",
+        ":cause",
+        ":types",
+        ":wire",
+    ],
+)
+
+cc_library(
+    name = "downlink",
+    srcs = ["downlink.cc"],
+    hdrs = ["downlink.h"],
+    deps = [
+        ":cause",
+        ":timer",
+        ":types",
+        ":wire",
+    ],
+)
+
+cc_library(
+    name = "tft",
+    srcs = ["tft.cc"],
+    hdrs = ["tft.h"],
+    deps = [
+        ":cause",
+        ":types",
+        ":wire",
+    ],
+)

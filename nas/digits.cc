@@ -1,0 +1,64 @@
+#include "nas/digits.h"
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+
+namespace esm::nas {
+namespace {
+
+// The weight of the last digit, by the number of digits.
+constexpr auto kWeight = [] {
+  std::array<uint64_t, Digits::kMaxSize + 1> weights{};
+  weights.back() = 1;
+  for (int size = Digits::kMaxSize; size > 0; --size) weights[size - 1] = weights[size] * 10;
+  return weights;
+}();
+
+}  // namespace
+
+std::optional<Digits> Digits::Parse(std::string_view text) {
+  if (text.empty() || text.size() > kMaxSize) return std::nullopt;
+  uint64_t number = 0;
+  for (const char digit : text) {
+    if (!absl::ascii_isdigit(digit)) return std::nullopt;
+    number = number * 10 + (digit - '0');
+  }
+  return Digits(number * kWeight[text.size()], static_cast<int>(text.size()));
+}
+
+std::optional<Digits> Digits::FromPacked(uint64_t packed) {
+  const uint64_t padded = packed >> 4;
+  const int size = static_cast<int>(packed & 0xF);
+  if (size == 0 || padded >= kWeight[0] || padded % kWeight[size] != 0) return std::nullopt;
+  return Digits(padded, size);
+}
+
+std::string Digits::ToString() const {
+  return absl::StrFormat("%0*d", size(), padded() / kWeight[size()]);
+}
+
+Digits Digits::Prefix(int count) const {
+  if (count >= size()) return *this;
+  return {padded() - padded() % kWeight[count], count};
+}
+
+std::optional<Digits> ParseImsi(std::string_view text) {
+  return text.size() >= 6 ? Digits::Parse(text) : std::nullopt;
+}
+
+std::optional<Digits> ParsePlmn(std::string_view text) {
+  std::string digits(text);
+  if (digits.size() > 3 && digits[3] == '-') digits.erase(3, 1);
+  return digits.size() == 5 || digits.size() == 6 ? Digits::Parse(digits) : std::nullopt;
+}
+
+std::optional<Digits> ParseImeiTac(std::string_view imei) {
+  if (imei.size() < 14 || imei.size() > 16) return std::nullopt;
+  if (!std::all_of(imei.begin(), imei.end(), absl::ascii_isdigit)) return std::nullopt;
+  return Digits::Parse(imei.substr(0, 8));
+}
+
+}  // namespace esm::nas

@@ -1,0 +1,7 @@
+package(default_visibility = ["//:policy_users"])
+
+cc_library(
+    name = "load",
+    hdrs = ["load.h"],
+    deps = ["//policy"],
+)

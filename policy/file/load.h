@@ -1,0 +1,40 @@
+// Turns a policy file into a Policy, or into a list of what is wrong with it.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "policy/policy.h"
+
+namespace esm::policy {
+
+struct Diagnostic {
+  enum class Severity { kError, kWarning };
+
+  Severity severity = Severity::kError;
+  std::string file;
+  // Both count from 1.
+  int line = 1;
+  int column = 1;
+  std::string message;
+
+  // "FILE:LINE:COLUMN: what is wrong", with "warning: " before the message of a warning.
+  std::string ToString() const;
+};
+
+struct LoadedPolicy {
+  // Null if any diagnostic is an error.
+  std::shared_ptr<const Policy> policy;
+  // In the order of the file.
+  std::vector<Diagnostic> diagnostics;
+};
+
+// Reads the file and the lists that it names.
+LoadedPolicy LoadPolicy(const std::string& path);
+
+// As if `text` were the content of the file at `path`.
+LoadedPolicy ParsePolicy(std::string_view text, const std::string& path = "policy.yaml");
+
+}  // namespace esm::policy

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "policy/congestion/congestion.h"
+#include "policy/record.h"
+
+namespace esm::policy {
+
+// What a decision knows beyond its request and policy. With a null member it goes without.
+struct State {
+  // Only read. The decision returns the change that it wants.
+  const RecordSource* records = nullptr;
+  // Capacity is taken and booked in place, since two threads must not be given the same room.
+  Congestion* congestion = nullptr;
+};
+
+}  // namespace esm::policy

@@ -1,0 +1,62 @@
+#!/usr/bin/env bash
+# ./dev lint [--fix] [FILE...]. With --fix it reformats, and checks nothing.
+source tools/dev/common.sh
+
+fix=false
+if [[ ${1:-} == --fix ]]; then
+  fix=true
+  shift
+fi
+
+need_packages git clang-format-22 clang-tidy-22 shellcheck
+need_go_tool buildifier github.com/bazelbuild/buildtools/buildifier@v0.0.0-20230111132423-06e8e2436a75
+
+files=("$@")
+((${#files[@]})) || mapfile -t files < <(git ls-files --cached --others --exclude-standard)
+
+formatted=() compiled=() starlark=() shell=()
+for file in "${files[@]}"; do
+  [[ -f $file ]] || continue
+  case $file in
+    *.cc | *.c) formatted+=("$file") compiled+=("$file") ;;
+    *.h) formatted+=("$file") ;;
+    *.bzl | BUILD | */BUILD | WORKSPACE) starlark+=("$file") ;;
+    *) if head -n 1 "$file" | grep -qaE '^#!.*sh$|^# shellcheck'; then shell+=("$file"); fi ;;
+  esac
+done
+
+failed=()
+# check NAME ARRAY COMMAND... runs the command on the files in the array, if there are any.
+check() {
+  local -n chosen=$2
+  ((${#chosen[@]})) || return 0
+  say "$1: ${#chosen[@]} files"
+  "${@:3}" "${chosen[@]}" || failed+=("$1")
+}
+
+tidy_file() {
+  local flags=(-std=c++20 -DSPDLOG_COMPILED_LIB -DSPDLOG_FMT_EXTERNAL -DSPDLOG_SHARED_LIB)
+  [[ $1 == *.c ]] && flags=(-std=c99)
+  clang-tidy-22 --quiet "$1" -- "${flags[@]}" -w -I. -Iclient -isystem bazel-bin \
+    -isystem bazel-bin/proto
+}
+export -f tidy_file
+
+tidy() {
+  need_test_packages
+  bazel build --show_result=0 --build_tag_filters=generated_cc //... || return 1
+  # shellcheck disable=SC2016 # The inner shell expands it.
+  printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" bash -c 'tidy_file "$0"'
+}
+
+if $fix; then
+  check clang-format formatted clang-format-22 -i
+  check buildifier starlark buildifier -lint=fix
+else
+  check clang-format formatted clang-format-22 --dry-run --Werror
+  check buildifier starlark buildifier -mode=check -lint=warn
+  check shellcheck shell shellcheck --external-sources
+  check clang-tidy compiled tidy
+fi
+
+((${#failed[@]} == 0)) || die "failed: ${failed[*]}"
