@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <iostream>
+#include <tuple>
 #include <utility>
 
 #include "absl/strings/escaping.h"
