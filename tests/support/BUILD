@@ -12,3 +12,14 @@ cc_library(
         "//third_party:gtest_main",
     ],
 )
+
+cc_library(
+    name = "server_process",
+    srcs = ["server_process.cc"],
+    hdrs = ["server_process.h"],
+    deps = [
+        ":support",
+        "//proto:admin_grpc",
+        "//proto:decision_grpc",
+    ],
+)

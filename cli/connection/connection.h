@@ -1,0 +1,62 @@
+// How a subcommand of esmctl reaches a server. Only connection.cc includes gRPC.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "cli/command.h"
+#include "esm/v1/decision.pb.h"
+
+namespace grpc {
+class Channel;
+}
+
+namespace esm::cli {
+
+// A member of the command, whose flags() includes these.
+struct ConnectionOptions {
+  // Empty: $ESMD_SERVER, or else the packaged service's socket, or else esmd's default address.
+  std::string server;
+  std::string tls_ca;
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_server_name;
+  double timeout_seconds = 60;
+
+  // `own`, followed by --server, --timeout and the TLS flags.
+  std::vector<Flag> Flags(std::vector<Flag> own = {});
+};
+
+class Connection {
+ public:
+  // Checks the options and reads their files. The first call connects.
+  static absl::StatusOr<Connection> Open(ConnectionOptions options);
+
+  // A refusal by the server keeps its code and message. A failure to reach it is UNAVAILABLE, and
+  // says why.
+  absl::StatusOr<v1::DecideResponse> Decide(const v1::DecideRequest& request) const;
+
+  // The same for a method of the admin service: Admin<v1::ReloadResponse>("Reload", request).
+  template <typename Response>
+  absl::StatusOr<Response> Admin(const std::string& method,
+                                 const google::protobuf::Message& request) const {
+    Response response;
+    const absl::Status status = Call("/esm.v1.AdminService/" + method, request, response);
+    if (!status.ok()) return status;
+    return response;
+  }
+
+ private:
+  Connection(ConnectionOptions options, std::shared_ptr<grpc::Channel> channel);
+
+  absl::Status Call(const std::string& path, const google::protobuf::Message& request,
+                    google::protobuf::Message& response) const;
+
+  ConnectionOptions options_;
+  std::shared_ptr<grpc::Channel> channel_;
+};
+
+}  // namespace esm::cli
