@@ -70,3 +70,111 @@ cc_library(
         "//nas:digits",
     ],
 )
+
+cc_library(
+    name = "request",
+    srcs = ["request.cc"],
+    hdrs = ["request.h"],
+    deps = [
+        ":api_values",
+        ":inclusion",
+        "//nas:apn",
+        "//nas:digits",
+        "//nas:uplink",
+    ],
+)
+
+cc_library(
+    name = "state",
+    hdrs = ["state.h"],
+    deps = [
+        ":record",
+        "//policy/congestion",
+    ],
+)
+
+# What decisions share.
+
+cc_library(
+    name = "api_values",
+    hdrs = ["api_values.h"],
+    deps = [
+        "//nas:cause",
+        "//nas:timer",
+        "//proto:decision_proto",
+    ],
+)
+
+cc_library(
+    name = "back_off",
+    srcs = ["back_off.cc"],
+    hdrs = ["back_off.h"],
+    deps = [
+        ":policy",
+        ":record",
+        "//nas:timer",
+    ],
+)
+
+cc_library(
+    name = "exemption",
+    hdrs = ["exemption.h"],
+    deps = ["//proto:decision_proto"],
+)
+
+cc_library(
+    name = "gate",
+    hdrs = ["gate.h"],
+    deps = [":inclusion"],
+)
+
+cc_library(
+    name = "forecast",
+    srcs = ["forecast.cc"],
+    hdrs = ["forecast.h"],
+    deps = [
+        ":api_values",
+        "//nas:downlink",
+    ],
+)
+
+# The decisions.
+
+cc_library(
+    name = "decide",
+    srcs = ["decide.cc"] + glob(["steps/*"]),
+    hdrs = ["decide.h"],
+    deps = [
+        ":back_off",
+        ":exemption",
+        ":forecast",
+        ":gate",
+        ":moment",
+        ":request",
+        ":state",
+        "//nas:tft",
+    ],
+)
+
+[cc_library(
+    name = name,
+    srcs = [name + ".cc"],
+    hdrs = [name + ".h"],
+    deps = [
+        ":back_off",
+        ":exemption",
+        ":gate",
+        ":moment",
+        ":request",
+    ],
+) for name in [
+    "mobility",
+    "shed",
+]]
+
+cc_library(
+    name = "offline",
+    srcs = ["offline.cc"],
+    hdrs = ["offline.h"],
+    deps = [":decide"],
+)

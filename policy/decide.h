@@ -34,6 +34,10 @@ struct Outcome {
   // Why the gate removed an IE that the policy asked for.
   std::optional<Ban> back_off_withheld;
   std::optional<Ban> re_attempt_withheld;
+
+  std::string_view decided_by() const {
+    return decided_by_rule ? std::string_view(rule->name) : Name(check);
+  }
 };
 
 // Fills `response`, which must be empty.

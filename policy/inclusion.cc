@@ -47,6 +47,12 @@ bool TakesNeitherIe(nas::Cause cause, nas::Procedure procedure) {
 
 }  // namespace
 
+std::string Ban::ToString() const {
+  std::string text(reason);
+  if (!clause.empty()) text.append(" (").append(clause).append(")");
+  return text;
+}
+
 std::optional<Ban> BackOffBan(nas::Cause cause, const Situation& situation) {
   const std::string_view clause = BackOffClause(situation.procedure);
   if (situation.procedure == kPdnDisconnect) {

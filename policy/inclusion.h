@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -34,6 +35,9 @@ struct Ban {
   std::string_view reason;
   // Empty where the rule is ours, and stricter than the spec's.
   std::string_view clause;
+
+  // The reason, with the clause in brackets.
+  std::string ToString() const;
 };
 
 std::optional<Ban> BackOffBan(nas::Cause cause, const Situation& situation);

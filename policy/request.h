@@ -1,6 +1,7 @@
 // The first stage of a decision: the caller's request, checked and decoded.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 
@@ -30,6 +31,8 @@ struct Request {
   // Request type 4 or 6, or a request that concerns an emergency connection.
   bool emergency() const;
   bool high_priority_access() const;
+  // A disconnect, or a modification that gives resources back.
+  bool releases() const;
 };
 
 // Fails only for a fault of the caller, with INVALID_ARGUMENT and the name of the field.
@@ -38,7 +41,13 @@ absl::StatusOr<Request> ReadRequest(const v1::DecideRequest& source);
 // The typed form that gets the same decision. Requires a message of kind kRequest with no fault.
 v1::EsmRequest TypedForm(const nas::Uplink& message);
 
-// The check that every call makes of its `imsi` field.
+// The checks that every call makes of such fields.
 absl::StatusOr<nas::Digits> ReadImsi(const std::string& imsi);
+absl::Status CheckAccess(const v1::Access& access);
+// Names the field within the connection.
+absl::Status CheckConnection(const v1::PdnConnection& connection);
+
+// The connection that has this bearer, default or dedicated. Null: none.
+const v1::PdnConnection* FindBearer(const v1::DecideRequest& source, uint32_t bearer_id);
 
 }  // namespace esm::policy

@@ -1,0 +1,138 @@
+// The order of a decision: the first step that objects gives the cause.
+#include "policy/decide.h"
+
+#include "policy/back_off.h"
+#include "policy/exemption.h"
+#include "policy/steps/steps.h"
+
+namespace esm::policy {
+namespace {
+
+using enum nas::Procedure;
+
+void WarnOfUnreadApn(Case& c) {
+  if (c.request.information_unusable) {
+    c.Warn("esm_information_response is not the answer to this request, and was not used");
+  }
+  if (c.request.information_missing && !c.request.emergency()) {
+    c.Warn(
+        "the UE set the ESM information transfer flag and may have held its APN back; it was "
+        "judged without its ESM INFORMATION RESPONSE");
+  }
+  if (c.message().apn_unreadable) c.Warn("an APN could not be read, and counts as absent (7.7.1)");
+}
+
+// 6.5.1.1: no barring, subscription, rule, bearer limit or congestion applies.
+Finding JudgeEmergency(Case& c) {
+  c.outcome.check = Check::kEmergency;
+  if (!c.Is(kPdnConnectivity)) return CheckConnections(c);
+  if (c.apn.empty()) {
+    // #32 would start the UE's own 12 minutes (6.5.1.4.3).
+    return Objection{Check::kNoEmergencyApn, nas::Cause::kRequestRejectedUnspecified,
+                     "the policy has no emergency APN"};
+  }
+  c.Explain("emergency: goes to \"%s\", past barring, rules and congestion (6.5.1.1)", c.apn);
+  static const auto* const unlisted = new Apn();
+  const Apn& apn =
+      c.outcome.apn != nullptr && c.outcome.apn->name == c.apn ? *c.outcome.apn : *unlisted;
+  if (Finding finding = ChoosePdnType(c, apn)) return finding;
+  return CheckEmergencyConnections(c, apn);
+}
+
+Demand DemandOf(const Case& c) {
+  const Apn& apn = *c.outcome.apn;
+  const Rule* rule = c.outcome.rule;
+  return {.apn = c.apn,
+          .apn_capacity = apn.capacity ? &*apn.capacity : nullptr,
+          .group_capacity = rule != nullptr && rule->capacity ? &*rule->capacity : nullptr,
+          .follows_gateway = apn.follow_gateway_back_off,
+          .low_priority = c.message().low_priority,
+          .unprotected = c.source().access().unprotected(),
+          .dry_run = c.source().dry_run(),
+          .record = c.record ? &*c.record : nullptr};
+}
+
+Finding CheckCongestion(Case& c) {
+  constexpr nas::Cause kCause = nas::Cause::kInsufficientResources;
+  // 6.3.5, 6.5.4.4.1.
+  if (c.Is(kPdnDisconnect) || c.Is(kBearerResourceModification)) return std::nullopt;
+  if (const auto exemption = CongestionExemption(c.source().access(), /*emergency=*/false,
+                                                 c.source().subscription().mps_priority())) {
+    c.Explain("congestion: %s is exempt (TS 23.401 4.3.7.4.2.1)", *exemption);
+    return std::nullopt;
+  }
+  if (TimeLeft(c.record, c.message().low_priority, c.moment.now)) {
+    return Objection{Check::kStoredBackOff, kCause, "an earlier timer is still running (6.3.5)"};
+  }
+  if (c.state.congestion != nullptr) {
+    if (const auto refusal = c.state.congestion->Admit(DemandOf(c), c.moment)) {
+      return Objection{.check = refusal->check,
+                       .cause = kCause,
+                       .reason = "there is no room for the request (6.3.5)",
+                       .refusal = refusal};
+    }
+  }
+  c.Explain("congestion: none");
+  return std::nullopt;
+}
+
+Finding Judge(Case& c) {
+  if (Finding finding = CheckProtocol(c)) return finding;
+
+  WarnOfUnreadApn(c);
+  ResolveApn(c);
+  if (c.state.records != nullptr && c.request.imsi && !c.apn.empty() && !c.request.emergency()) {
+    c.record = c.state.records->Find(*c.request.imsi, c.apn, c.moment.now);
+  }
+
+  if (c.source().has_failure()) return MapFailure(c);
+  if (c.request.emergency()) return JudgeEmergency(c);
+  if (Finding finding = CheckBarring(c)) return finding;
+  if (Finding finding = CheckApn(c)) return finding;
+  if (Finding finding = ApplyRules(c)) return finding;
+  if (c.Is(kPdnConnectivity)) {
+    if (Finding finding = ChoosePdnType(c, *c.outcome.apn)) return finding;
+  }
+  if (Finding finding = CheckConnections(c)) return finding;
+  return CheckCongestion(c);
+}
+
+Finding JudgeWithoutPolicy(Case& c) {
+  if (Finding finding = CheckProtocol(c)) return finding;
+  WarnOfUnreadApn(c);
+  ResolveApn(c);
+  if (c.source().has_failure()) return MapFailure(c);
+  c.grant.pdn_type = c.message().pdn_type;
+  return std::nullopt;
+}
+
+Outcome Answer(Case c, Finding (*judge)(Case&)) {
+  if (!AnswerIfNoRequest(c)) {
+    if (const Finding finding = judge(c)) {
+      Reject(c, *finding);
+    } else {
+      Accept(c);
+    }
+  }
+  const std::string_view decided_by = c.outcome.decided_by();
+  c.response.set_decided_by(decided_by.data(), decided_by.size());
+  c.response.set_apn(std::move(c.apn));
+  c.response.set_policy_version(c.policy.version);
+  return std::move(c.outcome);
+}
+
+}  // namespace
+
+Outcome Decide(const Request& request, const Policy& policy, const State& state,
+               const Moment& moment, v1::DecideResponse& response) {
+  return Answer({request, policy, state, moment, response}, Judge);
+}
+
+void DecideWithoutPolicy(const Request& request, const Moment& moment,
+                         v1::DecideResponse& response) {
+  static const auto* const strictest = new Policy{.release = Release::k18};
+  const State none;
+  Answer({request, *strictest, none, moment, response}, JudgeWithoutPolicy);
+}
+
+}  // namespace esm::policy

@@ -1,0 +1,175 @@
+// Turns the finding of the steps into a response, and into what is to be remembered.
+#include <algorithm>
+
+#include "nas/downlink.h"
+#include "policy/api_values.h"
+#include "policy/back_off.h"
+#include "policy/forecast.h"
+#include "policy/gate.h"
+#include "policy/steps/steps.h"
+
+namespace esm::policy {
+namespace {
+
+constexpr nas::Cause kCongestion = nas::Cause::kInsufficientResources;
+
+struct ChosenTimer {
+  nas::Timer3 timer;
+  // Static text, for the explanation.
+  std::string_view origin;
+  const BackOffChoice* choice = nullptr;
+  bool from_record = false;
+};
+
+void Store(Case& c, const std::optional<Record>& record) {
+  if (record == c.record || !c.request.imsi || c.apn.empty() || c.request.emergency() ||
+      c.source().dry_run()) {
+    return;
+  }
+  c.outcome.change = RecordChange{*c.request.imsi, c.apn, record};
+}
+
+void ApplyOperatorsCause(Case& c, Objection& objection) {
+  const auto own = c.policy.check_causes.find(objection.check);
+  if (objection.rule != nullptr || own == c.policy.check_causes.end()) return;
+  // 6.5.4.4.1.
+  if (own->second == kCongestion && c.Is(nas::Procedure::kBearerResourceModification)) return;
+  objection.cause = own->second;
+}
+
+DurationRange Raise(DurationRange range, absl::Duration least, const Objection& objection) {
+  if (least <= range.min) return range;
+  // All who wait for one gateway have the same end, and must not all return at it.
+  const absl::Duration spread =
+      objection.check == Check::kGatewayCongestion ? range.max - range.min : absl::ZeroDuration();
+  range = {least, std::max(range.max, least + spread)};
+  if (objection.cause == kCongestion) range.max = std::min(range.max, kLongestT3396);
+  return range;
+}
+
+std::optional<ChosenTimer> ChooseTimer(const Case& c, const Objection& objection,
+                                       const IeChoice& ies) {
+  absl::Duration least = objection.refusal ? objection.refusal->at_least : objection.at_least;
+  if (objection.cause == kCongestion) {
+    least = std::min(least, kLongestT3396);
+    // A fresh timer would lengthen the wait with each retry.
+    const auto left = TimeLeft(c.record, c.message().low_priority, c.moment.now);
+    if (left && *left >= least) {
+      return ChosenTimer{nas::Timer3::AtLeast(*left), "the time left", nullptr, true};
+    }
+  }
+  if (objection.refusal && objection.refusal->timer) {
+    return ChosenTimer{*objection.refusal->timer, "paced to when there is room"};
+  }
+
+  const BackOffChoice& choice = objection.refusal ? CongestionBackOff(c.policy) : ies.back_off;
+  const std::optional<DurationRange> step = NextStep(choice, objection.cause, c.record);
+  if (!step && least == absl::ZeroDuration()) return std::nullopt;
+  const DurationRange range = step.value_or(DurationRange());
+  return ChosenTimer{DrawTimer<nas::Timer3>(Raise(range, least, objection), c.moment.timer_draw()),
+                     least > range.min ? "no less than the gateway's" : "by the policy", &choice};
+}
+
+Situation SituationOf(const Case& c, nas::Cause cause) {
+  // Where only the lower layers say emergency, congestion still must not hold the UE (5.3.9).
+  const bool emergency_access = cause == kCongestion && c.source().access().establishment_cause() ==
+                                                            v1::ESTABLISHMENT_CAUSE_EMERGENCY;
+  return {c.policy.release, c.message().procedure, c.request.emergency() || emergency_access,
+          c.request.high_priority_access()};
+}
+
+void WriteReject(const nas::Reject& reject, bool in_attach, v1::DecideResponse& response) {
+  response.set_verdict(v1::VERDICT_REJECT);
+  response.set_esm_cause(ToApi(reject.cause));
+  if (reject.ies.back_off) SetBackOff(*reject.ies.back_off, *response.mutable_back_off());
+  if (const auto& re_attempt = reject.ies.re_attempt) {
+    response.mutable_re_attempt()->set_other_rats_allowed(re_attempt->other_rats_allowed);
+    response.mutable_re_attempt()->set_equivalent_plmns_allowed(
+        re_attempt->equivalent_plmns_allowed);
+  }
+  response.set_esm_message(nas::Write(reject));
+  if (in_attach) response.set_emm_message(nas::Write(nas::AttachReject{reject}));
+}
+
+void RememberTimer(Case& c, const Objection& objection, const ChosenTimer& chosen) {
+  if (chosen.from_record && c.record) {
+    c.outcome.from_record = true;
+    if (const auto moved = AfterClockStep(*c.record, c.moment.now)) Store(c, moved);
+    return;
+  }
+  SentTimer sent{objection.cause, chosen.timer, chosen.choice, c.message().low_priority,
+                 c.source().access().unprotected()};
+  if (objection.refusal) {
+    sent.booking = objection.refusal->booking;
+    sent.booking_lasts = objection.refusal->booking_lasts;
+  }
+  Store(c, Remember(sent, c.record, c.moment.now));
+}
+
+void ExplainIes(Case& c, const std::optional<ChosenTimer>& chosen, const Gated& gated) {
+  if (gated.back_off_withheld) {
+    c.Explain("back-off timer: withheld: %s", gated.back_off_withheld->ToString());
+  } else if (chosen) {
+    c.Explain("back-off timer: %s, %s", nas::Describe(chosen->timer.duration()), chosen->origin);
+  } else {
+    c.Explain("back-off timer: none, as the policy has none");
+  }
+  if (gated.re_attempt_withheld) {
+    c.Explain("re-attempt indicator: withheld: %s", gated.re_attempt_withheld->ToString());
+  } else {
+    c.Explain("re-attempt indicator: %s",
+              gated.ies.re_attempt ? "by the policy" : "none, as the policy has none");
+  }
+}
+
+UeCircumstances CircumstancesOf(const Case& c) {
+  const v1::Access& access = c.source().access();
+  UeCircumstances ue{c.message().in_attach, access.unprotected(), c.request.emergency(),
+                     c.request.high_priority_access(), c.message().low_priority};
+  if (access.has_ue_release()) ue.release = access.ue_release();
+  return ue;
+}
+
+}  // namespace
+
+void Accept(Case& c) {
+  c.response.set_verdict(v1::VERDICT_ACCEPT);
+  if (c.grant.pdn_type) c.response.set_pdn_type(static_cast<v1::PdnType>(*c.grant.pdn_type));
+  if (c.grant.cause) c.response.set_esm_cause(ToApi(*c.grant.cause));
+  if (c.grant.replaces != nullptr) {
+    c.response.set_replaces_bearer_id(c.grant.replaces->default_bearer_id());
+  }
+  // 6.4.1.3, 6.4.2.3: the activation that follows ends the UE's T3396.
+  if (c.Is(nas::Procedure::kPdnConnectivity) || c.Is(nas::Procedure::kBearerResourceAllocation)) {
+    Store(c, std::nullopt);
+  }
+  if (c.explaining()) {
+    c.Explain("accept%s", c.grant.cause ? ", with " + nas::Describe(*c.grant.cause) : "");
+  }
+}
+
+void Reject(Case& c, Objection objection) {
+  ApplyOperatorsCause(c, objection);
+  const nas::Cause cause = objection.cause;
+  const IeChoice& ies = objection.rule != nullptr ? objection.rule->ies : IesFor(c.policy, cause);
+  const std::optional<ChosenTimer> chosen = ChooseTimer(c, objection, ies);
+  nas::RetryIes wanted{.re_attempt = ies.re_attempt};
+  if (chosen) wanted.back_off = chosen->timer;
+
+  const Gated gated = Gate(cause, wanted, SituationOf(c, cause));
+  const nas::Reject reject{c.message().procedure, c.message().pti, cause, gated.ies};
+  WriteReject(reject, c.message().in_attach, c.response);
+  if (chosen && gated.ies.back_off) RememberTimer(c, objection, *chosen);
+
+  c.outcome.check = objection.check;
+  c.outcome.decided_by_rule = objection.rule != nullptr;
+  c.outcome.back_off_withheld = gated.back_off_withheld;
+  c.outcome.re_attempt_withheld = gated.re_attempt_withheld;
+  if (!c.explaining()) return;
+  c.Explain("%s: %s: reject with %s", c.outcome.decided_by(), objection.reason,
+            nas::Describe(cause));
+  ExplainIes(c, chosen, gated);
+  *c.response.mutable_explanation()->mutable_ue_forecast() = Forecast(reject, CircumstancesOf(c));
+}
+
+}  // namespace esm::policy

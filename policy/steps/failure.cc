@@ -1,0 +1,117 @@
+// The answer when the MME went ahead and failed.
+#include "policy/api_values.h"
+#include "policy/steps/steps.h"
+
+namespace esm::policy {
+namespace {
+
+using enum nas::Cause;
+
+constexpr uint32_t kNewPdnTypeByPreference = 18;
+constexpr uint32_t kNewPdnTypeBySingleAddress = 19;
+constexpr uint32_t kApnCongestion = 113;
+
+// TS 29.274 annex C, with the first cause where it lists several.
+nas::Cause StandardCause(uint32_t gtpv2_cause, const nas::Uplink& message) {
+  switch (gtpv2_cause) {
+    case 64:
+      return nas::IsHandover(message.request_type) ? kPdnConnectionDoesNotExist
+                                                   : kRejectedByGateway;
+    case 68:
+    case 83: return kServiceOptionNotSupported;
+    case 72:
+    case 100: return kServiceOptionOutOfOrder;
+    // For 73 and 91 the annex lists #34 first, but only #26 starts T3396.
+    case 73:
+    case 91:
+    case 84:
+    case kApnCongestion:
+    case 120: return kInsufficientResources;
+    case 74:
+    case 97: return kSemanticErrorInTft;
+    case 75:
+    case 98: return kSyntacticalErrorInTft;
+    case 76: return kSemanticErrorsInPacketFilters;
+    case 77: return kSyntacticalErrorsInPacketFilters;
+    case 78: return kMissingOrUnknownApn;
+    case 92: return kUserAuthenticationFailed;
+    case 93: return kServiceOptionNotSubscribed;
+    case 101: return kCollisionWithNetworkRequest;
+    case 104: return kApnRestrictionIncompatible;
+    case 114: return kBearerHandlingNotSupported;
+    case 116: return kMultiplePdnConnectionsNotAllowed;
+    case 126: return kMultipleAccessesNotAllowed;
+    default: return kRejectedByGateway;
+  }
+}
+
+// 6.2.2.
+void GrantWhatGatewayGave(Case& c) {
+  const v1::Failure& failure = c.source().failure();
+  c.outcome.check = Check::kGatewayCause;
+  c.grant.pdn_type = static_cast<nas::PdnType>(failure.granted_pdn_type());
+  if (failure.gtpv2_cause() == kNewPdnTypeBySingleAddress) {
+    c.grant.cause = kSingleAddressBearersOnlyAllowed;
+  } else {
+    c.grant.cause = c.grant.pdn_type == nas::PdnType::kIpv4 ? kIpv4OnlyAllowed : kIpv6OnlyAllowed;
+  }
+  c.Explain("gateway_cause: GTPv2 cause %d accepts with another PDN type", failure.gtpv2_cause());
+}
+
+// TS 29.274 7.2.2.
+void NoteApnCongestion(Case& c) {
+  const v1::Failure& failure = c.source().failure();
+  if (failure.has_pgw_back_off_time() && c.outcome.apn != nullptr &&
+      c.outcome.apn->follow_gateway_back_off && c.state.congestion != nullptr &&
+      !c.source().dry_run()) {
+    c.state.congestion->NoteGatewayBackOff(
+        c.apn, c.moment.now + std::min(FromApi(failure.pgw_back_off_time()), kLongestT3396));
+  }
+}
+
+Finding MapGatewayCause(Case& c) {
+  const uint32_t gtpv2_cause = c.source().failure().gtpv2_cause();
+  if (gtpv2_cause == kNewPdnTypeByPreference || gtpv2_cause == kNewPdnTypeBySingleAddress) {
+    GrantWhatGatewayGave(c);
+    return std::nullopt;
+  }
+  Objection objection{Check::kGatewayCause, StandardCause(gtpv2_cause, c.message()),
+                      "the gateway refused (TS 29.274 annex C)"};
+  if (const auto own = c.policy.gtpv2_causes.find(gtpv2_cause);
+      own != c.policy.gtpv2_causes.end()) {
+    objection.cause = own->second;
+    objection.reason = "the gateway refused, and gtpv2_causes maps its cause";
+  }
+  if (gtpv2_cause != kApnCongestion) return objection;
+
+  NoteApnCongestion(c);
+  if (c.Is(nas::Procedure::kBearerResourceModification) &&
+      objection.cause == kInsufficientResources) {
+    return Objection{Check::kGatewayCause, kRejectedByGateway,
+                     "APN congestion may not give a modification #26 (6.5.4.4.1)"};
+  }
+  return objection;
+}
+
+}  // namespace
+
+Finding MapFailure(Case& c) {
+  const v1::Failure& failure = c.source().failure();
+  Finding finding;
+  if (failure.has_gtpv2_cause()) {
+    finding = MapGatewayCause(c);
+  } else if (failure.has_esm_cause()) {
+    finding = Objection{Check::kMmeCause, static_cast<nas::Cause>(failure.esm_cause()),
+                        "the MME chose the cause"};
+  } else if (failure.timeout() == v1::TIMEOUT_ESM_INFORMATION) {
+    finding = Objection{Check::kEsmInformationTimeout, kEsmInformationNotReceived,
+                        "T3489 ran out (6.5.1.6 c)"};
+  } else {
+    finding = Objection{Check::kGatewayTimeout, kServiceOptionOutOfOrder,
+                        "the gateway did not answer, as with GTPv2 cause 100"};
+  }
+  if (finding) finding->at_least = FromApi(failure.pgw_back_off_time());
+  return finding;
+}
+
+}  // namespace esm::policy

@@ -1,0 +1,63 @@
+// Which PDN type to grant (6.2.2, 6.5.1.3).
+#include <algorithm>
+
+#include "policy/steps/steps.h"
+
+namespace esm::policy {
+namespace {
+
+using enum nas::Cause;
+using enum nas::PdnType;
+using Types = EnumSet<nas::PdnType>;
+
+bool HasBothFamilies(Types types) { return types.Contains(kIpv4) && types.Contains(kIpv6); }
+
+// The cause that names what the UE could have (B.1). Requires a set that is not empty.
+nas::Cause OnlyAllowed(Types allowed) {
+  if (HasBothFamilies(allowed)) return kIpv4v6OnlyAllowed;
+  if (allowed.Contains(kIpv4)) return kIpv4OnlyAllowed;
+  if (allowed.Contains(kIpv6)) return kIpv6OnlyAllowed;
+  return allowed.Contains(kNonIp) ? kNonIpOnlyAllowed : kEthernetOnlyAllowed;
+}
+
+// Empty if neither family is allowed.
+std::optional<Grant> GrantDualStack(const Apn& apn, Types subscribed, Types allowed) {
+  if (HasBothFamilies(allowed) && !apn.single_address_bearers) return Grant{kIpv4v6};
+  const auto first = std::find_if(apn.pdn_types.begin(), apn.pdn_types.end(), [=](auto type) {
+    return (type == kIpv4 || type == kIpv6) && allowed.Contains(type);
+  });
+  if (first == apn.pdn_types.end()) return std::nullopt;
+  // #52 sends the UE to ask for the other family, which is no use if it is not subscribed.
+  const bool single = apn.single_address_bearers && HasBothFamilies(subscribed);
+  return Grant{*first, single ? kSingleAddressBearersOnlyAllowed : OnlyAllowed(allowed)};
+}
+
+}  // namespace
+
+Finding ChoosePdnType(Case& c, const Apn& apn) {
+  const Types subscribed = SubscribedPdnTypes(c).value_or(Types());
+  Types allowed;
+  for (const nas::PdnType type : apn.pdn_types) {
+    if (subscribed.Contains(type)) allowed.Add(type);
+  }
+  if (allowed.empty()) {
+    return Objection{Check::kApnNotSubscribed, kServiceOptionNotSubscribed,
+                     "none of the APN's PDN types is in the subscription"};
+  }
+
+  const nas::PdnType requested = c.message().pdn_type.value_or(kIpv4v6);
+  if (requested == kIpv4v6) {
+    c.grant = GrantDualStack(apn, subscribed, allowed).value_or(Grant());
+  } else if (allowed.Contains(requested)) {
+    c.grant.pdn_type = requested;
+  }
+  if (!c.grant.pdn_type) {
+    return Objection{Check::kPdnType, OnlyAllowed(allowed),
+                     "the PDN type that was asked for is not allowed (6.5.1.4.1)"};
+  }
+  c.Explain("pdn_type: %s is asked for, and %s is granted (6.2.2)", nas::Name(requested),
+            nas::Name(*c.grant.pdn_type));
+  return std::nullopt;
+}
+
+}  // namespace esm::policy
