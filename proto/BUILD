@@ -31,13 +31,17 @@ cc_proto(
 cc_proto(
     name = "policy",
     src = "esm/v1/policy.proto",
+    imports = ["decision"],
     visibility = ["//:policy_users"],
 )
 
 cc_proto(
     name = "policy_test",
     src = "esm/v1/policy_test.proto",
-    imports = ["decision"],
+    imports = [
+        "decision",
+        "policy",
+    ],
     visibility = ["//:policy_users"],
 )
 

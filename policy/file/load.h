@@ -6,23 +6,10 @@
 #include <string_view>
 #include <vector>
 
+#include "policy/file/diagnostic.h"
 #include "policy/policy.h"
 
 namespace esm::policy {
-
-struct Diagnostic {
-  enum class Severity { kError, kWarning };
-
-  Severity severity = Severity::kError;
-  std::string file;
-  // Both count from 1.
-  int line = 1;
-  int column = 1;
-  std::string message;
-
-  // "FILE:LINE:COLUMN: what is wrong", with "warning: " before the message of a warning.
-  std::string ToString() const;
-};
 
 struct LoadedPolicy {
   // Null if any diagnostic is an error.

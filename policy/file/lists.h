@@ -1,0 +1,53 @@
+// The `lists` of a policy. A list has no type of its own: its values are read as whatever the key
+// that uses it takes.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "policy/file/diagnostic.h"
+#include "policy/file/list_file.h"
+#include "policy/file/version.h"
+#include "policy/file/yaml.h"
+
+namespace esm::policy {
+
+// For all of a policy's lists together.
+inline constexpr size_t kMaxListBytes = size_t{128} << 20;
+inline constexpr size_t kMaxListValues = 5'000'000;
+
+class Lists {
+ public:
+  // Reads the files, and adds them to `version`. `entries` must outlive this.
+  Lists(std::span<const Node> entries, Version& version, Report& report);
+
+  // Gives `take` each value of the list that `reference` ("$name") names, for use under `key`.
+  // An error that it returns is reported at the value.
+  void ForEach(const Node& reference, std::string_view key,
+               absl::FunctionRef<absl::Status(std::string_view)> take);
+
+  void WarnOfUnused() const;
+
+ private:
+  struct List {
+    const Node* entry;
+    std::optional<ListFile> file;
+    bool used = false;
+  };
+
+  std::optional<ListFile> Open(const Node& entry, Version& version);
+  void ReportUnknown(const Node& reference);
+
+  Report& report_;
+  std::map<std::string, List, std::less<>> lists_;
+  size_t bytes_ = 0;
+  size_t values_ = 0;
+};
+
+}  // namespace esm::policy

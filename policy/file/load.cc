@@ -1,0 +1,94 @@
+#include "policy/file/load.h"
+
+#include <optional>
+#include <utility>
+
+#include "esm/v1/policy.pb.h"
+#include "policy/file/apns.h"
+#include "policy/file/causes.h"
+#include "policy/file/lists.h"
+#include "policy/file/rules.h"
+#include "policy/file/schema.h"
+#include "policy/file/text.h"
+#include "policy/file/timers.h"
+#include "policy/file/values.h"
+#include "policy/file/version.h"
+#include "policy/file/when.h"
+#include "policy/file/yaml.h"
+
+namespace esm::policy {
+namespace {
+
+void ReadBearerLimits(const Node& root, Policy& policy, Report& report) {
+  const auto read_limit = [&report](const Node* node) {
+    return ReadBetween(node, 1, 15, "a number of EPS bearers", report);
+  };
+  const auto parse_rat = [](std::string_view text) {
+    return ParseEnum(text, *v1::Rat_descriptor());
+  };
+  policy.max_bearers = read_limit(root.Find("max_bearers")).value_or(policy.max_bearers);
+  for (const Node& key : root.Each("max_bearers_by_rat")) {
+    const std::optional<int> rat = Read(&key, parse_rat, report);
+    if (key.value().kind == Node::Kind::kFaulty) continue;
+    if (const std::optional<int> limit = read_limit(&key.value()); rat && limit) {
+      AddOnce(policy.max_bearers_by_rat, static_cast<v1::Rat>(*rat), *limit, key, report);
+    }
+  }
+}
+
+void ReadNetwork(const Node& root, Policy& policy, Report& report) {
+  if (const auto release = ReadBetween(root.Find("release"), 16, 18, "a release", report)) {
+    policy.release = static_cast<Release>(*release);
+  }
+  for (const Node& item : root.Each("home_plmns")) {
+    if (const auto plmn = Read(&item, ParseMccMnc, report)) policy.home_plmns.push_back(*plmn);
+  }
+  ReadApns(root, policy, report);
+  policy.default_apn = ReadKnownApn(root.Find("default_apn"), policy, report);
+  policy.emergency_apn = ReadKnownApn(root.Find("emergency_apn"), policy, report);
+  ReadBearerLimits(root, policy, report);
+  const Node* mobility = root.Find("mobility");
+  if (const Node* back_off = mobility == nullptr ? nullptr : mobility->Find("back_off")) {
+    policy.mobility_back_off = ReadT3346(*back_off, report).value_or(policy.mobility_back_off);
+  }
+}
+
+// Null after an error.
+std::shared_ptr<const Policy> ReadPolicy(const Node& root, Version version, Report& report) {
+  auto policy = std::make_shared<Policy>();
+  ReadNetwork(root, *policy, report);
+  ReadCauses(root, *policy, report);
+  Lists lists(root.Each("lists"), version, report);
+  WhenReader when(lists, report);
+  std::vector<ApnReplacement> replacements = ReadApnReplacements(root, *policy, when, report);
+  std::vector<Rule> rules = ReadRules(root, *policy, when, report);
+  if (report.failed()) return nullptr;
+
+  policy->version = version.ToString();
+  policy->apn_replacements = MatchList(std::move(replacements));
+  policy->rules = MatchList(std::move(rules));
+  // What follows looks at the policy as a whole, and would misjudge one with parts missing.
+  lists.WarnOfUnused();
+  return policy;
+}
+
+}  // namespace
+
+LoadedPolicy LoadPolicy(const std::string& path) {
+  const absl::StatusOr<std::string> bytes = ReadBytes(path);
+  if (bytes.ok()) return ParsePolicy(*bytes, path);
+  return {.diagnostics = {{.file = path, .message = std::string(bytes.status().message())}}};
+}
+
+LoadedPolicy ParsePolicy(std::string_view text, const std::string& path) {
+  Report report(path);
+  LoadedPolicy loaded;
+  std::optional<Node> root = ParseYaml(text, report);
+  if (root && Conform(*root, *v1::PolicyFile::descriptor(), report)) {
+    loaded.policy = ReadPolicy(*root, Version(text), report);
+  }
+  loaded.diagnostics = report.Sorted();
+  return loaded;
+}
+
+}  // namespace esm::policy

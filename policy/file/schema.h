@@ -1,0 +1,34 @@
+// Checks a YAML tree against a Protobuf message type.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "policy/file/diagnostic.h"
+#include "policy/file/yaml.h"
+
+namespace google::protobuf {
+class Descriptor;
+class EnumDescriptor;
+}  // namespace google::protobuf
+
+namespace esm::policy {
+
+// Reports each key that `type` lacks and each value of the wrong type, and leaves a tree that can
+// be read without further checks:
+//   - a message is a map of its fields' names, even if it was written as its bare field;
+//   - a repeated field is a list, and a map field is a map, with no faulty items;
+//   - a number, a boolean or an enum value has its `number`;
+//   - text is valid UTF-8, and not empty.
+// Keys of the root that start with "x-" are dropped: they are a place to define anchors.
+// False if the root itself is of no use.
+bool Conform(Node& root, const google::protobuf::Descriptor& type, Report& report);
+
+// The values of an enum as a file spells them: "nb_iot" for RAT_NB_IOT. None for zero.
+std::vector<std::string> Spellings(const google::protobuf::EnumDescriptor& type);
+
+// In any case and punctuation. An ESM cause may also be given as 27 or "#27".
+absl::StatusOr<int> ParseEnum(std::string_view text, const google::protobuf::EnumDescriptor& type);
+
+}  // namespace esm::policy

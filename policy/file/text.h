@@ -1,0 +1,32 @@
+// From a file's bytes to text, however an editor or a spreadsheet saved it.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+namespace esm::policy {
+
+inline constexpr size_t kMaxFileSize = size_t{64} << 20;
+
+// Fails for a file over kMaxFileSize. The error does not repeat the path.
+absl::StatusOr<std::string> ReadBytes(const std::string& path);
+
+// A path that the file at `origin` gives, relative to its own folder.
+std::string PathFrom(const std::string& origin, const std::string& path);
+
+// UTF-8 with LF line ends and no byte-order mark, from UTF-8, UTF-16 or UTF-32. The bytes of a
+// legacy code page are kept, since they are harmless in a comment or a heading.
+absl::StatusOr<std::string> DecodeText(std::string_view bytes);
+
+bool IsUtf8(std::string_view text);
+
+// Without the white space at its ends.
+std::string_view Trim(std::string_view text);
+
+// Only the letters and digits, in lower case, so that "NB-IoT" equals "nb_iot".
+std::string Fold(std::string_view text);
+
+}  // namespace esm::policy

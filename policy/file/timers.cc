@@ -1,0 +1,156 @@
+#include "policy/file/timers.h"
+
+#include <array>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "nas/timer.h"
+#include "policy/file/text.h"
+#include "policy/file/values.h"
+#include "policy/inclusion.h"
+
+namespace esm::policy {
+namespace {
+
+absl::StatusOr<absl::Duration> ParseTimer(std::string_view text) {
+  if (Fold(text) == "deactivated") return absl::InfiniteDuration();
+  const std::array<std::string, 2> words = {"deactivated", "none"};
+  if (Fold(text) != "none" && !Nearest(text, words).empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("%s is not a duration%s", Quote(text), Suggest(text, words)));
+  }
+  return ParseDuration(text);
+}
+
+// `defaults` stands in for an end that is left out.
+std::optional<DurationRange> ReadRange(const Node& node, Report& report,
+                                       std::optional<DurationRange> defaults = std::nullopt) {
+  if (node.Has("duration")) {
+    const std::optional<absl::Duration> only = Read(node.Find("duration"), ParseTimer, report);
+    return only ? std::optional(DurationRange{*only, *only}) : std::nullopt;
+  }
+  if (!defaults && !(node.Has("min") && node.Has("max"))) {
+    report.Error(node.place, "a range needs both \"min\" and \"max\"");
+    return std::nullopt;
+  }
+  const auto min = node.Has("min") ? Read(node.Find("min"), ParseDuration, report) : defaults->min;
+  const auto max = node.Has("max") ? Read(node.Find("max"), ParseDuration, report) : defaults->max;
+  if (!min || !max) return std::nullopt;
+  if (*min <= *max) return DurationRange{*min, *max};
+  report.Error(node.place, absl::StrFormat("\"min\" (%s) is above \"max\" (%s)",
+                                           nas::Describe(*min), nas::Describe(*max)));
+  return std::nullopt;
+}
+
+template <typename Timer>
+bool FitsTimer(DurationRange range, Place place, std::string_view clause, Report& report) {
+  if (range.min == absl::InfiniteDuration()) return true;
+  if (const absl::Duration longest = Timer::All().back().duration(); range.max > longest) {
+    report.Error(
+        place, absl::StrFormat("this timer holds at most %s (%s)", nas::Describe(longest), clause));
+    return false;
+  }
+  if (!Timer::Between(range.min, range.max).empty()) return true;
+
+  const std::string below = nas::Describe(Timer::AtMost(range.min).duration());
+  const std::string above = nas::Describe(Timer::AtLeast(range.min).duration());
+  if (range.min == range.max) {
+    report.Warn(place, absl::StrFormat("%s will be rounded up to %s: the timer holds nothing "
+                                       "between %s and that (%s)",
+                                       nas::Describe(range.min), above, below, clause));
+    return true;
+  }
+  report.Error(place, absl::StrFormat("the timer holds no value in this range; the nearest are %s "
+                                      "and %s (%s)",
+                                      below, above, clause));
+  return false;
+}
+
+bool FitsBackOffTimer(DurationRange range, nas::Cause cause, Place place, Report& report) {
+  if (range.min == absl::InfiniteDuration()) return true;
+  if (const std::optional<Ban> ban = TimerValueBan(cause, nas::Timer3::AtLeast(range.max))) {
+    report.Error(place, Describe(*ban));
+    return false;
+  }
+  return FitsTimer<nas::Timer3>(range, place, "TS 24.008 10.5.7.4a", report);
+}
+
+void AddStep(const Node& node, nas::Cause cause, BackOffChoice& choice, Report& report) {
+  if (!choice.steps.empty() && choice.steps.back().min == absl::InfiniteDuration()) {
+    report.Error(node.place, "only the last step may be deactivated");
+  }
+  const std::optional<DurationRange> range = ReadRange(node, report);
+  if (range) FitsBackOffTimer(*range, cause, node.place, report);
+  // A faulty timer still counts as a timer, so that what depends on one is not reported too.
+  choice.steps.push_back(range.value_or(DurationRange()));
+}
+
+}  // namespace
+
+BackOffChoice ReadBackOff(const Node& back_off, nas::Cause cause, Report& report) {
+  BackOffChoice choice;
+  const Node* word = back_off.Find("duration");
+  if (word != nullptr && Fold(word->text) == "none") return choice;
+
+  if (!back_off.Has("steps")) {
+    if (back_off.Has("reset_after"))
+      report.Error(back_off.place, "\"reset_after\" needs \"steps\"");
+    AddStep(back_off, cause, choice, report);
+    return choice;
+  }
+  if (back_off.Has("min") || back_off.Has("max")) {
+    report.Error(back_off.place, "give either \"steps\" or a range; a step may be a range");
+  }
+  for (const Node& step : ReadNonEmpty(back_off, "steps", report)) {
+    AddStep(step, cause, choice, report);
+  }
+  choice.reset_after =
+      Read(back_off.Find("reset_after"), ParseDuration, report).value_or(choice.reset_after);
+  return choice;
+}
+
+std::optional<DurationRange> ReadT3346(const Node& back_off, Report& report) {
+  const std::optional<DurationRange> range = ReadRange(back_off, report);
+  if (!range) return std::nullopt;
+  if (range->min == absl::ZeroDuration() || range->min == absl::InfiniteDuration()) {
+    report.Error(back_off.place,
+                 "T3346 may be neither zero nor deactivated: the UE would treat the reject as an "
+                 "abnormal case (TS 24.301 5.5.1.2.5)");
+    return std::nullopt;
+  }
+  const bool fits = FitsTimer<nas::Timer2>(*range, back_off.place, "TS 24.008 10.5.7.4", report);
+  return fits ? range : std::nullopt;
+}
+
+std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report& report) {
+  if (!entry.Has("capacity")) {
+    for (const std::string_view key : {"reserve", "paced_back_off"}) {
+      if (const Node* stray = entry.Find(key)) {
+        report.Error(stray->place, absl::StrFormat("%s needs a \"capacity\"", Quote(key)));
+      }
+    }
+    return std::nullopt;
+  }
+  Capacity capacity = {
+      .name = std::move(name),
+      .per_second = Read(entry.Find("capacity"), ParseRate, report).value_or(0),
+      .reserve = Read(entry.Find("reserve"), ParsePercentage, report).value_or(0),
+  };
+  const Node* bounds = entry.Find("paced_back_off");
+  if (bounds == nullptr) return capacity;
+  if (const auto range = ReadRange(*bounds, report, capacity.paced_back_off)) {
+    if (range->min == absl::ZeroDuration()) {
+      report.Error(bounds->place, "a paced timer must be above zero");
+    }
+    FitsBackOffTimer(*range, nas::Cause::kInsufficientResources, bounds->place, report);
+    capacity.paced_back_off = *range;
+  }
+  return capacity;
+}
+
+std::string Describe(const Ban& ban) {
+  return ban.clause.empty() ? std::string(ban.reason)
+                            : absl::StrFormat("%s (%s)", ban.reason, ban.clause);
+}
+
+}  // namespace esm::policy

@@ -1,0 +1,27 @@
+// Reads the timers of a policy, and checks that the wire can carry them.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "nas/cause.h"
+#include "policy/capacity.h"
+#include "policy/file/diagnostic.h"
+#include "policy/file/yaml.h"
+#include "policy/policy.h"
+
+namespace esm::policy {
+
+// A `back_off` that goes with `cause`. Whether that cause may have one at all is not checked.
+BackOffChoice ReadBackOff(const Node& back_off, nas::Cause cause, Report& report);
+
+// The `back_off` of `mobility`. Empty if it is wrong.
+std::optional<DurationRange> ReadT3346(const Node& back_off, Report& report);
+
+// The `capacity`, `reserve` and `paced_back_off` of an APN or a rule.
+std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report& report);
+
+// The reason with its clause.
+std::string Describe(const Ban& ban);
+
+}  // namespace esm::policy

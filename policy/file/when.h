@@ -1,0 +1,48 @@
+// Reads the `when` of a rule or an APN replacement.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "policy/condition.h"
+#include "policy/enum_set.h"
+#include "policy/file/diagnostic.h"
+#include "policy/file/lists.h"
+#include "policy/file/values.h"
+#include "policy/file/yaml.h"
+
+namespace esm::policy {
+
+class WhenReader {
+ public:
+  WhenReader(Lists& lists, Report& report) : lists_(lists), report_(report) {}
+
+  // Null matches everything.
+  Condition ReadWhen(const Node* when);
+
+ private:
+  template <typename Set, typename Value>
+  AnyOf<Set> ReadSets(const Node& when, std::string_view key,
+                      absl::StatusOr<Value> (*parse)(std::string_view));
+  template <typename Set, typename Value>
+  std::shared_ptr<const Set> NamedSet(const Node& reference, std::string_view key,
+                                      absl::StatusOr<Value> (*parse)(std::string_view));
+
+  Lists& lists_;
+  Report& report_;
+  // By key and list, so that rules share them. The key decides the type.
+  std::map<std::pair<std::string_view, std::string>, std::shared_ptr<const void>> named_sets_;
+};
+
+// For an enum that is numbered as the schema's.
+template <typename Enum>
+EnumSet<Enum> ReadEnums(const Node& map, std::string_view key, Report& report) {
+  EnumSet<Enum> set;
+  for (const Node& item : ReadNonEmpty(map, key, report)) set.Add(static_cast<Enum>(item.number));
+  return set;
+}
+
+}  // namespace esm::policy
