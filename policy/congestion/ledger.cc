@@ -1,0 +1,143 @@
+#include "policy/congestion/ledger.h"
+
+#include <algorithm>
+
+#include "policy/congestion/routes.h"
+
+namespace esm::policy {
+namespace {
+
+// Threads bring their times a little out of order. More than this is a step of the clock.
+constexpr Ticks kClockStep = 10 * kSecond;
+
+// Whatever was booked, no five seconds admit more than this times the capacity.
+constexpr double kPeak = 1.25;
+
+// A storm of this age has the whole of the next minute left to its newcomers.
+constexpr Ticks kEstablishedAge = 14 * kSecond;
+
+// At a higher pressure a storm is a spike, which is more likely to end than to go on.
+constexpr double kSpikePressure = 20;
+// A spike is trusted to add its own size once more with each such time that it lasts.
+constexpr Ticks kSpikeTrust = 12 * kSecond;
+
+// What a second reject is worth: so much delay, or after a storm's first minute such a part of it.
+constexpr Ticks kSlack = 90 * kSecond;
+constexpr double kLateSlack = 0.15;
+
+// How far the bucket may be filled, in bursts. Those with a place can use what newcomers cannot.
+double Depth(Standing standing) {
+  switch (standing) {
+    case Standing::kOnTime: return 3;
+    case Standing::kLate: return 2;
+    default: return 1.125;
+  }
+}
+
+bool IsDue(Standing standing) {
+  return standing == Standing::kOnTime || standing == Standing::kLate;
+}
+
+double InSeconds(Ticks length) { return static_cast<double>(length) / kSecond; }
+
+}  // namespace
+
+void Tally::Advance(Ticks now) {
+  for (Ticks tick = std::max(now_, now - kWindow) + 1; tick <= now; ++tick) {
+    totals_before_[tick % kWindow] = total_;
+  }
+  now_ = now;
+}
+
+void Ledger::Advance(Ticks now) {
+  if (now + clock_correction_ < now_ - kClockStep) clock_correction_ = now_ - now;
+  now += clock_correction_;
+  if (now <= now_) return;
+  unserved_ = std::max(0.0, unserved_ - PerSecond() * InSeconds(now - now_));
+  now_ = now;
+  calendar_.Advance(now);
+  offered_.Advance(now);
+  admitted_.Advance(now);
+  newcomers_.Advance(now);
+}
+
+void Ledger::Configure(const Capacity& capacity, bool dry_run) {
+  const bool reshape = !dry_run || !configured();
+  capacity_ = capacity.per_second;
+  reserve_ = capacity.reserve;
+  if (!reshape) return;
+  calendar_.Resize(PerSecond(/*low_priority=*/reserve_ < 1));
+  calendar_.Advance(now_);
+}
+
+double Ledger::PerSecond(bool low_priority) const {
+  return capacity_ * share_.value_or(default_share_) * (low_priority ? 1 - reserve_ : 1);
+}
+
+bool Ledger::CanAdmit(Standing standing, bool low_priority) const {
+  const double burst = std::max(1.0, PerSecond() * InSeconds(calendar_.burst()));
+  if (static_cast<double>(admitted_.Count() + 1) > kPeak * 5 * burst) return false;
+  if (unserved_ >= Depth(standing) * burst) return false;
+  if (IsDue(standing) || calendar_.HasRoom(now_, PerSecond(low_priority))) return true;
+  // The present is booked, but an empty bucket shows that its devices have stayed away. That says
+  // nothing to a low-priority request, since a reserve keeps the bucket empty too.
+  return unserved_ < PerSecond() / kSecond && (!low_priority || reserve_ == 0) &&
+         calendar_.burst() == kSecond;
+}
+
+void Ledger::NoteAdmitted(Standing standing, bool low_priority) {
+  offered_.Add();
+  admitted_.Add();
+  ++unserved_;
+  if (standing == Standing::kNewcomer) newcomers_.Add();
+  if (!IsDue(standing)) calendar_.Take(now_, PerSecond(low_priority));
+}
+
+void Ledger::NoteRefused(Standing standing) {
+  offered_.Add();
+  if (standing != Standing::kNewcomer) return;
+  newcomers_.Add();
+  if (!storming()) storm_start_ = now_;
+  storm_end_ = now_;
+}
+
+bool Ledger::HasPlace(Ticks wait, bool low_priority, bool near) const {
+  double usable = 1;
+  if (near) {
+    // A place that a newcomer fills costs no reject. The longer newcomers have kept coming, the
+    // more of the near future is left to them, but never more than they would use.
+    const double established = static_cast<double>(StormAge()) / kEstablishedAge;
+    usable -= std::min({1.0, established, Pressure(low_priority)});
+  }
+  return calendar_.HasRoom(now_ + wait, usable * PerSecond(low_priority));
+}
+
+void Ledger::Book(Ticks wait, bool low_priority) {
+  calendar_.Book(now_ + wait, PerSecond(low_priority));
+}
+
+Ticks Ledger::Horizon(bool low_priority) const {
+  const double backlog =
+      static_cast<double>(calendar_.waiting() * kSecond) / PerSecond(low_priority);
+  const Ticks age = StormAge();
+  double expected = backlog * (1 + kLateSlack);
+  if (age < kMinute) {
+    // Long timers are whole half minutes or minutes, so a device can reach only a few of the
+    // seconds ahead. If the storm lasts out its minute, later devices will fill those in between.
+    const double pressure = Pressure(low_priority);
+    expected = backlog + std::max(0.0, pressure - 1) * static_cast<double>(kMinute - age);
+    if (pressure > kSpikePressure) {
+      const double trust = std::max(1.0, static_cast<double>(age) / kSpikeTrust);
+      expected = std::min(expected, backlog * trust);
+    }
+  }
+  return static_cast<Ticks>(std::min<double>(expected, kLongestWait)) + kSlack;
+}
+
+bool Ledger::storming() const { return now_ - storm_end_ <= 2 * calendar_.burst(); }
+
+double Ledger::Pressure(bool low_priority) const {
+  return newcomers_.PerSecond(std::min(StormAge() + 1, Tally::kWindow)) / PerSecond(low_priority);
+}
+
+}  // namespace esm::policy

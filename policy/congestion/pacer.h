@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include "absl/time/time.h"
+#include "policy/congestion/demand.h"
+#include "policy/congestion/ledger.h"
+#include "policy/congestion/planner.h"
+#include "policy/moment.h"
+#include "policy/record.h"
+
+namespace esm::policy {
+
+// Admits requests up to their capacities, and gives each of the rest a place in the future and a
+// timer that leads to it. For one thread at a time.
+class Pacer {
+ public:
+  // For a demand with a capacity. Nothing is admitted or booked for the time `closed_for`.
+  std::optional<Refusal> Admit(const Demand& demand, const Moment& moment,
+                               absl::Duration closed_for);
+
+  // As in Congestion.
+  void Rebook(std::string_view apn, const Record& record, absl::Time now);
+  void SetShare(std::string_view capacity_name, double share);
+  void SetDefaultShare(double share);
+  std::vector<CapacityUsage> Usage(absl::Time now);
+
+ private:
+  // A place from before a restart. Only a request tells what its capacity is.
+  struct StoredPlace {
+    Ticks at;
+    bool low_priority;
+  };
+
+  Ledger& LedgerNamed(std::string_view name);
+  Ledger* Open(const Capacity* capacity, bool dry_run, Ticks now);
+  Planner& PlannerFor(const Demand& demand, Ticks now);
+  void EnterStoredPlaces(const Demand& demand, Ticks now);
+
+  double default_share_ = 1;
+  std::map<std::string, Ledger, std::less<>> ledgers_;
+  // By the ledgers of the APN and the group, and low priority.
+  std::map<std::tuple<Ledger*, Ledger*, bool>, Planner> planners_;
+  // By the name of an APN's capacity, and by the tag of a group's.
+  std::map<std::string, std::vector<StoredPlace>> stored_for_apns_;
+  std::map<uint32_t, std::vector<StoredPlace>> stored_for_groups_;
+};
+
+}  // namespace esm::policy
