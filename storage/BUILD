@@ -1,9 +1,104 @@
+package(default_visibility = [
+    "//storage:__subpackages__",
+    "//tests:__subpackages__",
+])
+
 cc_library(
     name = "store",
-    hdrs = [
-        "options.h",
-        "store.h",
+    srcs = [
+        "janitor.cc",
+        "janitor.h",
+        "store.cc",
     ],
+    hdrs = ["store.h"],
     visibility = ["//:storage_users"],
+    deps = [
+        ":database",
+        ":options",
+        ":periodic",
+        ":replica",
+        ":table",
+        "//policy:record",
+    ],
+)
+
+cc_library(
+    name = "options",
+    hdrs = ["options.h"],
+    visibility = ["//:storage_users"],
+    deps = ["//third_party:absl"],
+)
+
+cc_library(
+    name = "replica",
+    srcs = [
+        "journal.cc",
+        "outbox.cc",
+        "replica.cc",
+    ],
+    hdrs = [
+        "journal.h",
+        "outbox.h",
+        "replica.h",
+    ],
+    deps = [
+        ":database",
+        ":entry",
+        ":periodic",
+        ":table",
+    ],
+)
+
+cc_library(
+    name = "table",
+    srcs = [
+        "shard.cc",
+        "slot.cc",
+    ],
+    hdrs = [
+        "shard.h",
+        "slot.h",
+        "table.h",
+    ],
+    deps = [":entry"],
+)
+
+cc_library(
+    name = "database",
+    srcs = [
+        "data_directory.cc",
+        "data_directory.h",
+        "database.cc",
+        "log_damage.cc",
+        "log_damage.h",
+        "rocksdb_options.cc",
+        "rocksdb_options.h",
+    ],
+    hdrs = ["database.h"],
+    deps = [
+        ":codec",
+        ":options",
+        "//third_party:rocksdb",
+    ],
+)
+
+cc_library(
+    name = "codec",
+    srcs = ["codec.cc"],
+    hdrs = ["codec.h"],
+    deps = [
+        ":entry",
+        "//proto:record_proto",
+    ],
+)
+
+cc_library(
+    name = "entry",
+    hdrs = ["entry.h"],
     deps = ["//policy:record"],
+)
+
+cc_library(
+    name = "periodic",
+    hdrs = ["periodic.h"],
 )

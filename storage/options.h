@@ -32,7 +32,7 @@ struct StoreOptions {
   Reporter report = [](bool, const std::string&) {};
 
   // How many changes may wait for the disk. Beyond that, all of memory is written in their place.
-  size_t queue_limit = 500'000;
+  size_t queue_limit = 250'000;
   // Says when records have expired.
   std::function<absl::Time()> clock = absl::Now;
   // Null: the real file system.

@@ -78,7 +78,8 @@ class Store final : public policy::RecordSource {
   Page List(const Selector& selector, const std::optional<RecordKey>& after, size_t limit,
             absl::Time now) const;
   // In no order. `visit` must not call the store.
-  void ForEach(absl::Time now, const std::function<void(const policy::Record&)>& visit) const;
+  using Visitor = std::function<void(std::string_view apn, const policy::Record& record)>;
+  void ForEach(absl::Time now, const Visitor& visit) const;
 
   // Writes a data directory at an absolute path that does not exist yet. Waits for the disk.
   absl::Status Backup(const std::string& directory);

@@ -1,0 +1,46 @@
+// Entries in RocksDB. No other file of the product knows RocksDB.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "storage/entry.h"
+#include "storage/options.h"
+
+namespace esm::storage {
+
+// What a database held when it was opened.
+struct Contents {
+  std::function<void(const Entry&)> take_entry;
+  std::string pool_progress;
+};
+
+// One thread calls Write, Reopen and health. Any thread may call the rest.
+class Database {
+ public:
+  // Nothing is written until all has been read and found sound.
+  static absl::StatusOr<std::unique_ptr<Database>> Open(const StoreOptions& options,
+                                                        Contents& contents);
+  virtual ~Database() = default;
+
+  // All or nothing. With `sync`, this and every earlier write are on the disk.
+  virtual absl::Status Write(std::span<const Entry> entries,
+                             const std::optional<std::string>& pool_progress, bool sync) = 0;
+  // An error of a write, or of RocksDB's own work. It lasts until a Reopen succeeds, and no write
+  // may be tried meanwhile.
+  virtual absl::Status health() const = 0;
+  // Also repeats every write since the last sync, the failed one included.
+  virtual absl::Status Reopen() = 0;
+
+  virtual absl::Status Backup(const std::string& directory) = 0;
+  // Rewrites all files without the entries that need not be kept.
+  virtual void Compact() = 0;
+  // Ends a Compact that is under way, and makes later ones do nothing.
+  virtual void StopCompacting() = 0;
+};
+
+}  // namespace esm::storage

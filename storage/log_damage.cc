@@ -1,0 +1,67 @@
+#include "storage/log_damage.h"
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+namespace esm::storage {
+namespace {
+
+// A record is a checksum (4 bytes), a length (2), a type (1) and its data. It lies within a block.
+constexpr size_t kBlockSize = 32768;
+constexpr size_t kHeaderSize = 7;
+constexpr uint32_t kLastRecordType = 4;
+
+// RocksDB does not install the header of its own CRC-32C.
+constexpr std::array<uint32_t, 256> kCrcTable = [] {
+  std::array<uint32_t, 256> table{};
+  for (uint32_t byte = 0; byte < table.size(); ++byte) {
+    uint32_t crc = byte;
+    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ ((crc & 1) != 0 ? 0x82F63B78 : 0);
+    table[byte] = crc;
+  }
+  return table;
+}();
+
+uint32_t MaskedCrc(std::string_view bytes) {
+  uint32_t crc = ~0U;
+  for (const char byte : bytes) crc = (crc >> 8) ^ kCrcTable[(crc ^ byte) & 0xFF];
+  return std::rotr(~crc, 15) + 0xA282EAD8;
+}
+
+uint32_t LittleEndian(std::string_view bytes) {
+  uint32_t value = 0;
+  for (size_t i = bytes.size(); i-- > 0;) value = value << 8 | static_cast<uint8_t>(bytes[i]);
+  return value;
+}
+
+size_t LeftInBlock(size_t offset) { return kBlockSize - offset % kBlockSize; }
+
+// The size of the good record at `offset`, or zero.
+size_t RecordSize(std::string_view log, size_t offset) {
+  const std::string_view rest = log.substr(offset, LeftInBlock(offset));
+  if (rest.size() < kHeaderSize) return 0;
+  const uint32_t type = LittleEndian(rest.substr(6, 1));
+  const size_t length = LittleEndian(rest.substr(4, 2));
+  if (type == 0 || type > kLastRecordType || kHeaderSize + length > rest.size()) return 0;
+  const bool intact = MaskedCrc(rest.substr(6, 1 + length)) == LittleEndian(rest.substr(0, 4));
+  return intact ? kHeaderSize + length : 0;
+}
+
+}  // namespace
+
+std::optional<size_t> FindLogDamage(std::string_view log) {
+  size_t offset = 0;
+  while (offset < log.size()) {
+    const size_t left = LeftInBlock(offset);
+    const size_t step = left < kHeaderSize ? left : RecordSize(log, offset);
+    if (step == 0) break;
+    offset += step;
+  }
+  for (size_t later = offset + 1; later < log.size(); ++later) {
+    if (RecordSize(log, later) > 0) return offset;
+  }
+  return std::nullopt;
+}
+
+}  // namespace esm::storage
