@@ -25,7 +25,7 @@ cc_proto(
     name = "decision_log",
     src = "esm/v1/decision_log.proto",
     imports = ["decision"],
-    visibility = ["//:programs"],
+    visibility = ["//:policy_users"],
 )
 
 cc_proto(

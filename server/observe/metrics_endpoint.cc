@@ -1,0 +1,88 @@
+#include "server/observe/metrics_endpoint.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "prometheus/collectable.h"
+#include "prometheus/exposer.h"
+#include "server/observe/exposition.h"
+
+namespace esm::observe {
+namespace {
+
+class Collector final : public prometheus::Collectable {
+ public:
+  explicit Collector(MetricSources sources) : sources_(std::move(sources)) {}
+
+  std::vector<prometheus::MetricFamily> Collect() const override {
+    std::optional<DecisionLogCounts> log_counts;
+    if (sources_.decision_log != nullptr) log_counts = sources_.decision_log->counts();
+    return Expose(sources_.metrics->Read(), sources_.status(), log_counts);
+  }
+
+ private:
+  MetricSources sources_;
+};
+
+// The HTTP library takes more than this, and would open a bare port on every interface.
+bool IsHostAndPort(std::string_view address) {
+  const size_t colon = address.rfind(':');
+  if (colon == std::string_view::npos || colon == 0) return false;
+  const std::string_view host = address.substr(0, colon);
+  const std::string_view digits = address.substr(colon + 1);
+  const std::string_view marks = host.starts_with('[') && host.ends_with(']') ? "[]:." : "._-";
+  uint16_t port = 0;
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), port);
+  return error == std::errc() && end == digits.end() &&
+         std::all_of(host.begin(), host.end(), [marks](char c) {
+           return absl::ascii_isalnum(c) || marks.find(c) != std::string_view::npos;
+         });
+}
+
+}  // namespace
+
+struct MetricsEndpoint::Server {
+  Server(const std::string& address, MetricSources sources)
+      : collector(std::make_shared<Collector>(std::move(sources))),
+        // The timeout frees a thread that a silent client holds.
+        exposer(std::vector<std::string>{"listening_ports", address, "num_threads", "4",
+                                         "request_timeout_ms", "5000"}) {
+    exposer.RegisterCollectable(collector);
+  }
+
+  std::shared_ptr<Collector> collector;
+  prometheus::Exposer exposer;
+};
+
+absl::StatusOr<std::unique_ptr<MetricsEndpoint>> MetricsEndpoint::Start(const std::string& address,
+                                                                        MetricSources sources) {
+  if (!IsHostAndPort(address)) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "the address for metrics must be HOST:PORT, such as 127.0.0.1:9464, not \"%s\"", address));
+  }
+  try {
+    return std::unique_ptr<MetricsEndpoint>(
+        new MetricsEndpoint(std::make_unique<Server>(address, std::move(sources))));
+  } catch (const std::exception&) {
+    // The library does not say which.
+    return absl::UnavailableError(absl::StrFormat(
+        "cannot serve metrics on %s: the port is in use or privileged, or the host is not this "
+        "machine",
+        address));
+  }
+}
+
+MetricsEndpoint::MetricsEndpoint(std::unique_ptr<Server> server) : server_(std::move(server)) {}
+MetricsEndpoint::~MetricsEndpoint() = default;
+
+int MetricsEndpoint::port() const { return server_->exposer.GetListeningPorts().front(); }
+
+}  // namespace esm::observe
