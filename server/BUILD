@@ -3,8 +3,156 @@ package(default_visibility = [
     "//tests:__subpackages__",
 ])
 
+cc_binary(
+    name = "esmd",
+    srcs = ["main.cc"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":default_address",
+        ":options",
+        ":run",
+        "//:version",
+        "//third_party:cli11",
+    ],
+)
+
+cc_library(
+    name = "run",
+    srcs = ["run.cc"],
+    hdrs = ["run.h"],
+    deps = [
+        ":admin",
+        ":log",
+        ":node",
+        ":status",
+        "//:version",
+        "//server/observe:metrics_endpoint",
+        "//server/rpc:rpc_server",
+        "//third_party:systemd",
+    ],
+)
+
+cc_library(
+    name = "node",
+    srcs = ["node.cc"],
+    hdrs = ["node.h"],
+    deps = [
+        ":options",
+        ":policies",
+        "//policy/congestion",
+        "//server/access:certificates",
+        "//server/observe:decision_log",
+        "//server/observe:metrics",
+        "//storage:store",
+        "//storage/pool",
+    ],
+)
+
+cc_library(
+    name = "options",
+    hdrs = ["options.h"],
+    deps = [
+        "//server/access",
+        "//server/observe:decision_log",
+        "//storage:store",
+        "//storage/pool",
+    ],
+)
+
+cc_library(
+    name = "policies",
+    srcs = ["policies.cc"],
+    hdrs = ["policies.h"],
+    deps = [
+        ":proto_time",
+        "//policy/file:load",
+        "//proto:admin_proto",
+        "//third_party:spdlog",
+    ],
+)
+
+cc_library(
+    name = "responder",
+    srcs = ["responder.cc"],
+    hdrs = ["responder.h"],
+    deps = [
+        ":batch",
+        ":node",
+        ":selector",
+        "//policy:decide",
+        "//policy:mobility",
+        "//policy:request",
+        "//policy:shed",
+        "//policy/audit:difference",
+    ],
+)
+
+cc_library(
+    name = "batch",
+    srcs = ["batch.cc"],
+    hdrs = ["batch.h"],
+    deps = [
+        "//proto:decision_proto",
+        "//third_party:absl",
+    ],
+)
+
+cc_library(
+    name = "admin",
+    srcs = ["admin.cc"],
+    hdrs = ["admin.h"],
+    deps = [
+        ":node",
+        ":proto_time",
+        ":selector",
+        ":status",
+    ],
+)
+
+cc_library(
+    name = "status",
+    srcs = ["status.cc"],
+    hdrs = ["status.h"],
+    deps = [
+        ":node",
+        ":proto_time",
+        "//:version",
+    ],
+)
+
+cc_library(
+    name = "selector",
+    srcs = ["selector.cc"],
+    hdrs = ["selector.h"],
+    deps = [
+        "//nas:apn",
+        "//policy:request",
+        "//storage:store",
+    ],
+)
+
+cc_library(
+    name = "log",
+    srcs = ["log.cc"],
+    hdrs = ["log.h"],
+    deps = [
+        "//third_party:grpc",
+        "//third_party:spdlog",
+    ],
+)
+
 cc_library(
     name = "default_address",
     hdrs = ["default_address.h"],
     visibility = ["//:programs"],
+)
+
+cc_library(
+    name = "proto_time",
+    hdrs = ["proto_time.h"],
+    visibility = ["//:programs"],
+    deps = [
+        "//third_party:absl",
+        "//third_party:protobuf",
+    ],
 )

@@ -5,5 +5,25 @@ package(default_visibility = [
 
 cc_library(
     name = "commands",
+    srcs = [
+        "admin_command.h",
+        "backoff.cc",
+        "backup.cc",
+        "congestion.cc",
+        "describe.cc",
+        "describe.h",
+        "reload.cc",
+        "status.cc",
+    ],
+    deps = [
+        "//cli:command",
+        "//cli:output",
+        "//cli/connection",
+        "//nas:digits",
+        "//nas:timer",
+        "//policy/file:document",
+        "//proto:admin_proto",
+        "//server:proto_time",
+    ],
     alwayslink = True,
 )

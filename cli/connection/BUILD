@@ -8,9 +8,22 @@ cc_library(
     srcs = ["connection.cc"],
     hdrs = ["connection.h"],
     deps = [
+        ":tls",
         "//cli:command",
         "//proto:decision_proto",
         "//server:default_address",
+        "//server/access:pem",
         "//third_party:grpc",
+    ],
+)
+
+cc_library(
+    name = "tls",
+    srcs = ["tls.cc"],
+    hdrs = ["tls.h"],
+    deps = [
+        "//server/access:listen_address",
+        "//server/access:pem",
+        "//third_party:openssl",
     ],
 )

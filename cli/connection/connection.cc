@@ -12,6 +12,7 @@
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/impl/codegen/proto_utils.h"
+#include "server/access/pem.h"
 #include "server/default_address.h"
 
 namespace esm::cli {
@@ -27,6 +28,44 @@ std::string DefaultServer() {
   return std::string(server::kDefaultAddress);
 }
 
+absl::Status CheckUsage(const ConnectionOptions& options) {
+  const auto address = server::ListenAddress::Parse(options.server);
+  if (!address.ok()) return UsageError("--server: " + std::string(address.status().message()));
+  if (!(options.timeout_seconds > 0)) return UsageError("--timeout must be above zero");
+  if (options.tls.cert.empty() != options.tls.key.empty()) {
+    return UsageError("--tls-cert and --tls-key go together");
+  }
+  if (address->is_unix() && options.tls.enabled()) {
+    return UsageError(options.server + " is a Unix socket, which does not use TLS");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const TlsOptions& tls) {
+  if (!tls.enabled()) return grpc::InsecureChannelCredentials();
+  grpc::SslCredentialsOptions pem;
+  if (!tls.ca.empty()) {
+    const absl::StatusOr<std::string> authorities = server::ReadAuthorities(tls.ca);
+    if (!authorities.ok()) return authorities.status();
+    pem.pem_root_certs = *authorities;
+  }
+  if (!tls.cert.empty()) {
+    const absl::StatusOr<server::Identity> identity = server::ReadIdentity(tls.cert, tls.key);
+    if (!identity.ok()) return identity.status();
+    pem.pem_cert_chain = identity->cert;
+    pem.pem_private_key = identity->key;
+  }
+  return grpc::SslCredentials(pem);
+}
+
+std::string WhyUnreachable(const ConnectionOptions& options, const std::string& grpc_message) {
+  const std::string tls = DiagnoseTls(*server::ListenAddress::Parse(options.server), options.tls);
+  if (!tls.empty()) return tls;
+  // The cause is the last of gRPC's several clauses.
+  const size_t clause = grpc_message.rfind(": ");
+  return clause == std::string::npos ? grpc_message : grpc_message.substr(clause + 2);
+}
+
 }  // namespace
 
 std::vector<Flag> ConnectionOptions::Flags(std::vector<Flag> own) {
@@ -35,10 +74,10 @@ std::vector<Flag> ConnectionOptions::Flags(std::vector<Flag> own) {
       {
           {"--server", "ADDRESS", &server, "The server, as HOST:PORT or unix:PATH"},
           {"--timeout", "SECONDS", &timeout_seconds, "How long to wait for each answer"},
-          {"--tls-ca", "FILE", &tls_ca, "Use TLS, and trust the authorities in this PEM file"},
-          {"--tls-cert", "FILE", &tls_cert, "The client certificate chain for mutual TLS, in PEM"},
-          {"--tls-key", "FILE", &tls_key, "Its private key, in PEM"},
-          {"--tls-server-name", "NAME", &tls_server_name,
+          {"--tls-ca", "FILE", &tls.ca, "Use TLS, and trust the authorities in this PEM file"},
+          {"--tls-cert", "FILE", &tls.cert, "The client certificate chain for mutual TLS, in PEM"},
+          {"--tls-key", "FILE", &tls.key, "Its private key, in PEM"},
+          {"--tls-server-name", "NAME", &tls.server_name,
            "The name in the server's certificate, if it is not the HOST of --server"},
       });
   return own;
@@ -49,11 +88,18 @@ Connection::Connection(ConnectionOptions options, std::shared_ptr<grpc::Channel>
 
 absl::StatusOr<Connection> Connection::Open(ConnectionOptions options) {
   if (options.server.empty()) options.server = DefaultServer();
+  if (absl::Status usage = CheckUsage(options); !usage.ok()) return usage;
+  // A failure is told in one line, by Call().
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  const auto credentials = Credentials(options.tls);
+  if (!credentials.ok()) return credentials.status();
+
   grpc::ChannelArguments arguments;
   // A proxy that the shell names is for the web, not for the core network.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  auto channel =
-      grpc::CreateCustomChannel(options.server, grpc::InsecureChannelCredentials(), arguments);
+  arguments.SetMaxReceiveMessageSize(-1);
+  if (!options.tls.server_name.empty()) arguments.SetSslTargetNameOverride(options.tls.server_name);
+  auto channel = grpc::CreateCustomChannel(options.server, *credentials, arguments);
   return Connection(std::move(options), std::move(channel));
 }
 
@@ -79,8 +125,12 @@ absl::Status Connection::Call(const std::string& path, const Message& request,
   queue.Next(&tag, &ok);
 
   if (status.error_code() == grpc::StatusCode::UNAVAILABLE) {
-    return absl::UnavailableError(
-        absl::StrFormat("cannot reach %s: %s", options_.server, status.error_message()));
+    return absl::UnavailableError(absl::StrFormat(
+        "cannot reach %s: %s", options_.server, WhyUnreachable(options_, status.error_message())));
+  }
+  if (status.error_code() == grpc::StatusCode::DEADLINE_EXCEEDED) {
+    return absl::DeadlineExceededError(absl::StrFormat("%s did not answer within %g s",
+                                                       options_.server, options_.timeout_seconds));
   }
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }

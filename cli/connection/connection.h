@@ -8,6 +8,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "cli/command.h"
+#include "cli/connection/tls.h"
 #include "esm/v1/decision.pb.h"
 
 namespace grpc {
@@ -20,10 +21,7 @@ namespace esm::cli {
 struct ConnectionOptions {
   // Empty: $ESMD_SERVER, or else the packaged service's socket, or else esmd's default address.
   std::string server;
-  std::string tls_ca;
-  std::string tls_cert;
-  std::string tls_key;
-  std::string tls_server_name;
+  TlsOptions tls;
   double timeout_seconds = 60;
 
   // `own`, followed by --server, --timeout and the TLS flags.

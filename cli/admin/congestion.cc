@@ -1,0 +1,108 @@
+#include <string>
+#include <vector>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
+#include "cli/admin/admin_command.h"
+#include "cli/admin/describe.h"
+#include "policy/file/values.h"
+#include "server/proto_time.h"
+
+namespace esm::cli {
+namespace {
+
+absl::StatusOr<double> ParseShare(absl::string_view text) {
+  const double whole = absl::ConsumeSuffix(&text, "%") ? 100 : 1;
+  double part = 0;
+  if (absl::SimpleAtod(text, &part) && part > 0 && part <= whole) return part / whole;
+  return UsageError("--share must be above zero and at most 100%, written as 30% or as 0.3");
+}
+
+class Set final : public AdminCommand {
+ public:
+  Help help() const override {
+    return {"congestion set",
+            "Refuse a share of an APN's requests with #26 for a time. It outlasts a restart.",
+            {"esmctl congestion set meters.iot --share=80% --for=15m"},
+            "Shed an APN's requests by hand, and see what is congested."};
+  }
+
+  std::vector<Flag> own_flags() override {
+    return {{"APN", "", &apn_, "An APN of the policy", true},
+            {"--share", "SHARE", &share_, "The part of its requests to refuse"},
+            {"--for", "DURATION", &duration_, "How long: 90s, 15m, 1h30m", true}};
+  }
+
+  absl::StatusOr<ExitCode> Run(bool json) override {
+    const absl::StatusOr<double> share = ParseShare(share_);
+    if (!share.ok()) return share.status();
+    const absl::StatusOr<absl::Duration> duration = policy::ParseDuration(duration_);
+    if (!duration.ok()) return UsageError("--for: " + std::string(duration.status().message()));
+
+    v1::SetCongestionRequest request;
+    request.set_apn(apn_);
+    request.set_share(*share);
+    *request.mutable_duration() = server::ToProto(*duration);
+    return Exit(Call("SetCongestion", request, json, DescribeResponse));
+  }
+
+ private:
+  static std::string DescribeResponse(const v1::SetCongestionResponse& response) {
+    return Describe(response.congestion()) + "\n";
+  }
+
+  std::string apn_;
+  std::string share_ = "100%";
+  std::string duration_;
+};
+
+class Clear final : public AdminCommand {
+ public:
+  Help help() const override {
+    return {"congestion clear",
+            "Stop shedding an APN's requests. The timers already sent still run.",
+            {"esmctl congestion clear meters.iot"}};
+  }
+
+  std::vector<Flag> own_flags() override { return {{"APN", "", &apn_, "The APN", true}}; }
+
+  absl::StatusOr<ExitCode> Run(bool json) override {
+    v1::ClearCongestionRequest request;
+    request.set_apn(apn_);
+    return Exit(Call("ClearCongestion", request, json, DescribeResponse));
+  }
+
+ private:
+  static std::string DescribeResponse(const v1::ClearCongestionResponse& response) {
+    return response.cleared() ? "no longer shedding\n" : "it was not being shed\n";
+  }
+
+  std::string apn_;
+};
+
+class List final : public AdminCommand {
+ public:
+  Help help() const override {
+    return {"congestion list",
+            "List the APNs that are shed by hand or at a gateway's word, and each capacity's use.",
+            {"esmctl congestion list"}};
+  }
+
+  absl::StatusOr<ExitCode> Run(bool json) override {
+    return Exit(Call("ListCongestion", v1::ListCongestionRequest(), json, DescribeResponse));
+  }
+
+ private:
+  static std::string DescribeResponse(const v1::ListCongestionResponse& response) {
+    const std::vector<std::string> lines = Describe(response.congestion());
+    return (lines.empty() ? "no congestion" : absl::StrJoin(lines, "\n")) + "\n";
+  }
+};
+
+const Registration<Set> kSet;
+const Registration<Clear> kClear;
+const Registration<List> kList;
+
+}  // namespace
+}  // namespace esm::cli

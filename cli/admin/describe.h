@@ -1,0 +1,24 @@
+// The admin service's values, in words.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "esm/v1/admin.pb.h"
+
+namespace esm::cli {
+
+// "2026-01-02 15:04:05 UTC".
+std::string Describe(const google::protobuf::Timestamp& time);
+// In whole seconds, rounded up.
+std::string Describe(const google::protobuf::Duration& duration);
+// "1 record", "2 records".
+std::string Count(uint64_t count, std::string_view noun);
+
+// One line each, without its end.
+std::string Describe(const v1::ManualCongestion& order);
+std::vector<std::string> Describe(const v1::CongestionStatus& congestion);
+
+}  // namespace esm::cli

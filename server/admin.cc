@@ -1,0 +1,164 @@
+#include "server/admin.h"
+
+#include <algorithm>
+#include <optional>
+#include <string>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
+#include "server/proto_time.h"
+#include "server/selector.h"
+#include "server/status.h"
+#include "spdlog/spdlog.h"
+
+namespace esm::server::admin {
+namespace {
+
+constexpr absl::Duration kLongestCongestion = absl::Hours(30 * 24);
+constexpr uint32_t kDefaultPageSize = 1000;
+// With the longest APNs, a page still fits the 4 MiB that a gRPC client takes by default.
+constexpr uint32_t kMaxPageSize = 20'000;
+
+absl::StatusOr<policy::ManualCongestion> ReadOrder(const v1::SetCongestionRequest& request,
+                                                   const policy::Policy& policy, absl::Time now) {
+  const absl::StatusOr<std::string> apn = ReadApnField(request.apn());
+  if (!apn.ok()) return apn.status();
+  if (*apn == "*") return absl::InvalidArgumentError("apn: name one APN, not the wildcard");
+  if (policy.FindApn(*apn) == nullptr) {
+    return absl::InvalidArgumentError(absl::StrFormat("apn: \"%s\" is not in the policy", *apn));
+  }
+  // Written so that NaN fails too.
+  if (!(request.share() > 0 && request.share() <= 1)) {
+    return absl::InvalidArgumentError("share: must be above 0 and at most 1");
+  }
+  const absl::Duration duration = FromProto(request.duration());
+  if (duration <= absl::ZeroDuration() || duration > kLongestCongestion) {
+    return absl::InvalidArgumentError("duration: must be above zero and at most 30 days");
+  }
+  return policy::ManualCongestion{*apn, request.share(), now + duration};
+}
+
+std::string PageToken(const storage::RecordKey& last) {
+  return last.imsi.ToString() + "/" + last.apn;
+}
+
+absl::StatusOr<std::optional<storage::RecordKey>> ReadPageToken(const std::string& token) {
+  if (token.empty()) return std::nullopt;
+  const size_t slash = token.find('/');
+  const std::optional<nas::Digits> imsi = nas::ParseImsi(token.substr(0, slash));
+  if (!imsi || slash == std::string::npos) {
+    return absl::InvalidArgumentError("page_token: it is not the next_page_token of a page");
+  }
+  return storage::RecordKey{*imsi, token.substr(slash + 1)};
+}
+
+v1::StoredBackOff DescribeRecord(const storage::ListedRecord& listed, absl::Time now) {
+  const policy::Record& record = listed.record;
+  v1::StoredBackOff entry;
+  entry.set_imsi(listed.key.imsi.ToString());
+  entry.set_apn(listed.key.apn);
+  if (record.deadline > now) {
+    *entry.mutable_deadline() = ToProto(record.deadline);
+    *entry.mutable_time_left() = ToProto(std::min(record.deadline - now, record.length));
+  }
+  entry.set_low_priority(record.low_priority);
+  entry.set_esm_cause(static_cast<v1::EsmCause>(record.cause));
+  entry.set_rejects(record.rejects);
+  *entry.mutable_expire_time() = ToProto(record.expiry);
+  return entry;
+}
+
+}  // namespace
+
+v1::ReloadResponse Reload(Node& node) {
+  if (node.certificates != nullptr) node.certificates->Refresh();
+  v1::ReloadResponse response = node.policies->Reload();
+  node.metrics.CountReload(!response.policy().reload_failed() &&
+                           !response.shadow_policy().reload_failed());
+  return response;
+}
+
+absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
+                                                        const v1::SetCongestionRequest& request) {
+  const std::lock_guard lock(node.manual_congestion_mutex);
+  const absl::Time now = absl::Now();
+  const auto order = ReadOrder(request, *node.policies->current()->live, now);
+  if (!order.ok()) return order.status();
+  node.store->SetManual(*order, now);
+  node.congestion.SetManual(*order);
+  node.store->Commit();
+  spdlog::info("shedding {:g}% of the requests for {}, for {}", order->share * 100, order->apn,
+               absl::FormatDuration(order->until - now));
+
+  v1::SetCongestionResponse response;
+  *response.mutable_congestion() = Describe(*order);
+  return response;
+}
+
+absl::StatusOr<v1::ClearCongestionResponse> ClearCongestion(
+    Node& node, const v1::ClearCongestionRequest& request) {
+  const absl::StatusOr<std::string> apn = ReadApnField(request.apn());
+  if (!apn.ok()) return apn.status();
+  const std::lock_guard lock(node.manual_congestion_mutex);
+  v1::ClearCongestionResponse response;
+  response.set_cleared(node.store->ClearManual(*apn, absl::Now()));
+  node.congestion.ClearManual(*apn);
+  node.store->Commit();
+  if (response.cleared()) spdlog::info("no longer shedding the requests for {}", *apn);
+  return response;
+}
+
+v1::ListCongestionResponse ListCongestion(const Node& node) {
+  v1::ListCongestionResponse response;
+  *response.mutable_congestion() = Describe(node.congestion, absl::Now());
+  return response;
+}
+
+absl::StatusOr<v1::ListBackOffsResponse> ListBackOffs(const Node& node,
+                                                      const v1::ListBackOffsRequest& request) {
+  const absl::StatusOr<storage::Selector> selector = ReadSelector(request.imsi(), request.apn());
+  if (!selector.ok()) return selector.status();
+  const auto after = ReadPageToken(request.page_token());
+  if (!after.ok()) return after.status();
+  const uint32_t size = request.page_size() == 0 ? kDefaultPageSize : request.page_size();
+
+  const absl::Time now = absl::Now();
+  const storage::Page page = node.store->List(*selector, *after, std::min(size, kMaxPageSize), now);
+  v1::ListBackOffsResponse response;
+  for (const auto& listed : page.records) *response.add_back_offs() = DescribeRecord(listed, now);
+  if (page.more) response.set_next_page_token(PageToken(page.records.back().key));
+  response.set_total_size(page.total);
+  return response;
+}
+
+absl::StatusOr<v1::ClearBackOffsResponse> ClearBackOffs(Node& node,
+                                                        const v1::ClearBackOffsRequest& request) {
+  if (request.imsi().empty() && request.apn().empty()) {
+    return absl::InvalidArgumentError("imsi, apn: at least one of them is needed");
+  }
+  const absl::StatusOr<storage::Selector> selector = ReadSelector(request.imsi(), request.apn());
+  if (!selector.ok()) return selector.status();
+  v1::ClearBackOffsResponse response;
+  response.set_cleared(node.store->Clear(*selector, absl::Now()));
+  node.store->Commit();
+  // The server's log holds no IMSI.
+  spdlog::info("cleared {} back-offs of {} for {}", response.cleared(),
+               selector->imsi ? "one subscriber" : "all subscribers",
+               selector->apn.empty() ? "every APN" : selector->apn);
+  return response;
+}
+
+absl::StatusOr<v1::BackupResponse> Backup(Node& node, const v1::BackupRequest& request) {
+  const std::string& directory = request.directory();
+  if (!directory.starts_with('/') || directory.find('\0') != std::string::npos) {
+    return absl::InvalidArgumentError("directory: must be an absolute path");
+  }
+  if (absl::Status written = node.store->Backup(directory); !written.ok()) return written;
+  spdlog::info("wrote a backup to {}", absl::Utf8SafeCHexEscape(directory));
+  v1::BackupResponse response;
+  response.set_directory(directory);
+  return response;
+}
+
+}  // namespace esm::server::admin

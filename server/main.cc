@@ -1,0 +1,215 @@
+#include <sched.h>
+
+#include <algorithm>
+#include <functional>
+#include <iostream>
+#include <string>
+#include <vector>
+
+#include "CLI/CLI.hpp"
+#include "server/default_address.h"
+#include "server/options.h"
+#include "server/run.h"
+#include "version.h"
+
+namespace esm::server {
+namespace {
+
+constexpr int kExitFailure = 1;
+constexpr int kExitUsage = 2;
+
+// Half of the cores, since gRPC, the store's writer and RocksDB have threads of their own.
+int DefaultThreads() {
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof cores, &cores) != 0) return 1;
+  return std::clamp(CPU_COUNT(&cores) / 2, 1, 16);
+}
+
+ListenAddress ParseAddress(const std::string& flag, std::string_view text) {
+  const absl::StatusOr<ListenAddress> address = ListenAddress::Parse(text);
+  if (!address.ok()) throw CLI::ValidationError(flag, std::string(address.status().message()));
+  return *address;
+}
+
+class Flags {
+ public:
+  Flags() {
+    app_.set_version_flag("--version", "esmd " + std::string(kVersion));
+    app_.footer(
+        "SIGHUP reloads the policies. SIGTERM and SIGINT stop the server.\n\n"
+        "Examples:\n"
+        "  esmd --policy=policy.yaml --data-dir=state\n"
+        "  esmd --policy=policy.yaml --data-dir=state --listen=unix:/tmp/esmd.sock");
+    AddServing();
+    AddSecurity();
+    AddStorage();
+    AddPool();
+    AddMonitoring();
+  }
+
+  // Throws CLI::ParseError, also for --help and --version.
+  const Options& Parse(int argc, char** argv) {
+    app_.parse(argc, argv);
+    for (const std::string& text : listen_) {
+      options_.access.listen.push_back(ParseAddress("--listen", text));
+    }
+    const absl::Status access = CheckAccessOptions(options_.access);
+    if (!access.ok()) throw CLI::ValidationError(std::string(access.message()));
+    return options_;
+  }
+
+  int Exit(const CLI::ParseError& error) const {
+    if (error.get_exit_code() == 0) return app_.exit(error);
+    std::cerr << "esmd: " << error.what() << '\n';
+    return kExitUsage;
+  }
+
+ private:
+  template <typename Value>
+  CLI::Option* Add(const std::string& name, const std::string& value_name, Value& target,
+                   const std::string& help) {
+    return app_.add_option(name, target, help)->type_name(value_name)->check(not_empty_);
+  }
+
+  CLI::Option* AddParsed(const std::string& name, const std::string& value_name,
+                         const std::function<void(const std::string&)>& parse,
+                         const std::string& help) {
+    return app_.add_option_function(name, parse, help)->type_name(value_name);
+  }
+
+  void Group(const std::string& name) { app_.option_defaults()->group(name); }
+
+  void AddServing() {
+    Group("Serving");
+    Add("--policy", "FILE", options_.policy, "The policy")->required();
+    Add("--shadow-policy", "FILE", options_.shadow_policy,
+        "A candidate policy, which changes nothing and counts where it would differ");
+    Add("--listen", "ADDRESS", listen_, "HOST:PORT or unix:PATH. May be repeated")
+        ->default_str(listen_.front());
+    options_.threads = DefaultThreads();
+    Add("--threads", "N", options_.threads, "Threads that decide. By default, half of the cores")
+        ->check(CLI::Range(1, 256).description(""));
+    Add("--max-pending", "N", options_.max_pending,
+        "Requests that a thread holds at once. The excess gets RESOURCE_EXHAUSTED")
+        ->check(CLI::Range(1, 1'000'000).description(""))
+        ->capture_default_str();
+  }
+
+  void AddSecurity() {
+    Group("Security");
+    AccessOptions& access = options_.access;
+    auto* cert =
+        Add("--tls-cert", "FILE", access.tls.cert, "Serve TCP with TLS: the chain, in PEM");
+    cert->needs(Add("--tls-key", "FILE", access.tls.key, "Its private key, in PEM")->needs(cert));
+    auto* client_ca = Add("--tls-client-ca", "FILE", access.tls.client_ca,
+                          "Mutual TLS: admit only clients of the authorities in this PEM file")
+                          ->needs(cert);
+    Add("--admin-identity", "NAME", access.admin_identities,
+        "Open admin calls over TCP only to certificates with this name. May be repeated")
+        ->needs(client_ca);
+    app_.add_flag("--allow-unauthenticated-clients", access.allow_unauthenticated_clients,
+                  "Listen beyond loopback without mutual TLS")
+        ->excludes(client_ca);
+  }
+
+  void AddStorage() {
+    Group("Storage");
+    storage::StoreOptions& store = options_.store;
+    Add("--data-dir", "DIR", store.directory, "Where back-offs are kept. Made if it is missing")
+        ->required();
+    const auto set_sync = [&store](const std::string& mode) {
+      store.sync = mode == "always" ? storage::Sync::kAlways : storage::Sync::kPeriodic;
+    };
+    AddParsed("--sync", "MODE", set_sync,
+              "Sync the disk within a second (periodic), or before each answer (always)")
+        ->check(CLI::IsMember({"periodic", "always"}).description(""))
+        ->default_str("periodic");
+    const auto set_patience = [&store](const std::string& text) {
+      if (!absl::ParseDuration(text, &store.patience) || store.patience <= absl::ZeroDuration() ||
+          store.patience > absl::Hours(1)) {
+        throw CLI::ValidationError("--disk-patience", "needs a duration such as 500ms, up to 1h");
+      }
+    };
+    AddParsed("--disk-patience", "DURATION", set_patience,
+              "How long an answer waits for the disk before that counts as stalled")
+        ->default_str(absl::FormatDuration(store.patience));
+  }
+
+  void AddPool() {
+    Group("Pool");
+    storage::PoolOptions& pool = options_.pool;
+    auto* servers = Add("--pool", "URL", pool.servers, "Share state through nats://HOST:PORT[,...]")
+                        ->delimiter(',');
+    servers->needs(Add("--node", "NAME", pool.node, "This node's unique name")->needs(servers));
+    for (CLI::Option* option : {
+             Add("--pool-name", "NAME", pool.name, "Pools with different names can share NATS")
+                 ->capture_default_str(),
+             Add("--pool-replicas", "N", pool.replicas,
+                 "Copies that NATS keeps. By default 3 in a cluster, and otherwise 1"),
+             Add("--pool-credentials", "FILE", pool.credentials_file,
+                 "Holds USER:PASSWORD, a token, or NATS credentials"),
+             Add("--pool-ca", "FILE", pool.ca_file, "Use TLS, and trust these authorities"),
+             Add("--pool-cert", "FILE", pool.cert_file, "The client certificate for NATS"),
+             Add("--pool-key", "FILE", pool.key_file, "Its private key"),
+         }) {
+      option->needs(servers);
+    }
+  }
+
+  void AddMonitoring() {
+    Group("Monitoring");
+    AccessOptions& access = options_.access;
+    const auto set_metrics = [&access](const std::string& text) {
+      access.metrics_listen = ParseAddress("--metrics-listen", text);
+    };
+    auto* metrics = AddParsed("--metrics-listen", "HOST:PORT", set_metrics,
+                              "Serve Prometheus metrics at /metrics");
+    app_.add_flag("--allow-unauthenticated-metrics", access.allow_unauthenticated_metrics,
+                  "Serve them beyond loopback")
+        ->needs(metrics);
+
+    observe::DecisionLogOptions& log = options_.decision_log;
+    auto* path = Add("--decision-log", "FILE", log.path, "Write decisions as JSON lines");
+    for (CLI::Option* option : {
+             Add("--decision-log-sample", "SHARE", log.sample,
+                 "The share of subscribers that is logged")
+                 ->capture_default_str(),
+             app_.add_flag("--decision-log-skip-accepts", log.skip_accepts,
+                           "Leave out accepts, unless the shadow policy differs"),
+             app_.add_flag("--decision-log-unmasked", log.unmasked,
+                           "Write IMSIs and IMEIs as they are"),
+             Add("--decision-log-max-size", "SIZE", log.max_file_bytes,
+                 "Start a new file at this size")
+                 ->transform(CLI::AsSizeValue(false).description(""))
+                 ->default_str(std::to_string(log.max_file_bytes >> 20) + "MiB"),
+             Add("--decision-log-max-files", "N", log.max_files, "How many files are kept")
+                 ->capture_default_str(),
+         }) {
+      option->needs(path);
+    }
+  }
+
+  CLI::App app_{"Tells an LTE MME how to answer a device's ESM request.", "esmd"};
+  // An unset variable in a script must not turn TLS off.
+  const CLI::Validator not_empty_{
+      [](const std::string& value) { return value.empty() ? "needs a value" : ""; }, ""};
+  Options options_;
+  std::vector<std::string> listen_ = {std::string(kDefaultAddress)};
+};
+
+int Main(int argc, char** argv) {
+  Flags flags;
+  try {
+    const absl::Status status = Run(flags.Parse(argc, argv));
+    if (status.ok()) return 0;
+    std::cerr << "esmd: " << status.message() << '\n';
+    return kExitFailure;
+  } catch (const CLI::ParseError& error) {
+    return flags.Exit(error);
+  }
+}
+
+}  // namespace
+}  // namespace esm::server
+
+int main(int argc, char** argv) { return esm::server::Main(argc, argv); }

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "policy/congestion/congestion.h"
+#include "server/access/certificates.h"
+#include "server/observe/decision_log.h"
+#include "server/observe/metrics.h"
+#include "server/options.h"
+#include "server/policies.h"
+#include "storage/pool/pool.h"
+#include "storage/store.h"
+
+namespace esm::server {
+
+// All that the threads of one server share. Each part is thread-safe.
+struct Node {
+  // Loads the policies, locks and reads the data directory, and joins the pool.
+  static absl::StatusOr<std::unique_ptr<Node>> Open(const Options& options);
+
+  absl::Time start_time;
+  std::string data_dir;
+  std::unique_ptr<Policies> policies;
+  observe::Metrics metrics;
+  policy::Congestion congestion;
+  std::unique_ptr<storage::Store> store;
+  // An order of manual congestion goes to both of the above, and two orders must not cross.
+  std::mutex manual_congestion_mutex;
+
+  // Each is null unless a flag asks for it.
+  std::unique_ptr<Certificates> certificates;
+  std::unique_ptr<observe::DecisionLog> decision_log;
+  std::unique_ptr<storage::Pool> pool;
+};
+
+}  // namespace esm::server

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+
+#include "server/access/access.h"
+#include "server/observe/decision_log.h"
+#include "storage/options.h"
+#include "storage/pool/options.h"
+
+namespace esm::server {
+
+// What the command line says.
+struct Options {
+  std::string policy;
+  // Empty: there is none.
+  std::string shadow_policy;
+  AccessOptions access;
+
+  int threads = 1;
+  // How many requests one thread holds at once, before it refuses more.
+  int max_pending = 16'384;
+
+  storage::StoreOptions store;
+  // Without servers, the node is in no pool.
+  storage::PoolOptions pool;
+  // Without a path, there is no log.
+  observe::DecisionLogOptions decision_log;
+};
+
+}  // namespace esm::server

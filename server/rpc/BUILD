@@ -1,0 +1,33 @@
+# The only part of the server that knows gRPC.
+
+package(default_visibility = [
+    "//server:__subpackages__",
+    "//tests:__subpackages__",
+])
+
+cc_library(
+    name = "rpc_server",
+    srcs = [
+        "admin_service.cc",
+        "admin_service.h",
+        "calls.cc",
+        "calls.h",
+        "grpc_status.h",
+        "rpc_server.cc",
+        "tls_credentials.cc",
+        "tls_credentials.h",
+        "worker.cc",
+        "worker.h",
+    ],
+    hdrs = ["rpc_server.h"],
+    deps = [
+        "//proto:admin_grpc",
+        "//proto:decision_grpc",
+        "//server:admin",
+        "//server:node",
+        "//server:responder",
+        "//server:status",
+        "//third_party:grpc_reflection",
+        "//third_party:spdlog",
+    ],
+)

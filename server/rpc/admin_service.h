@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "grpcpp/impl/service_type.h"
+#include "server/node.h"
+
+namespace esm::server {
+
+// Its calls run on gRPC's own threads, so that a slow one holds up no decision.
+std::unique_ptr<grpc::Service> MakeAdminService(Node& node,
+                                                std::vector<std::string> admin_identities);
+
+}  // namespace esm::server

@@ -1,0 +1,137 @@
+#include "server/rpc/rpc_server.h"
+
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "grpcpp/health_check_service_interface.h"
+#include "grpcpp/resource_quota.h"
+#include "grpcpp/server.h"
+#include "grpcpp/server_builder.h"
+#include "server/rpc/admin_service.h"
+#include "server/rpc/calls.h"
+#include "server/rpc/tls_credentials.h"
+#include "server/rpc/worker.h"
+#include "spdlog/spdlog.h"
+
+namespace esm::server {
+namespace {
+
+// How long a stop waits for a client that does not take its answers.
+constexpr std::chrono::seconds kStopGrace{2};
+constexpr int kHealthChecksToMiss = 5;
+constexpr size_t kMaxGrpcMemory = size_t{1} << 30;
+// For admin and reflection calls.
+constexpr int kMaxSyncThreads = 32;
+
+void SetLimits(const Options& options, grpc::ServerBuilder& builder) {
+  // Or a second server would silently take a part of the connections.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Above --max-pending, so that the excess is refused here rather than queued in the client.
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS,
+                             std::max(2 * options.max_pending, 1024));
+  builder.SetResourceQuota(
+      grpc::ResourceQuota().Resize(kMaxGrpcMemory).SetMaxThreads(kMaxSyncThreads));
+  // Nothing serves it, and it counts every call.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+
+  // An MME wants to notice a dead server within seconds, and we a dead MME within minutes.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 500);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
+}
+
+struct Listener {
+  ListenAddress address;
+  std::shared_ptr<grpc::ServerCredentials> credentials;
+  int bound_port = 0;
+};
+
+}  // namespace
+
+struct RpcServer::Parts {
+  Node& node;
+  std::vector<Listener> listeners;
+  DecisionService decision_service;
+  std::unique_ptr<grpc::Service> admin_service;
+  std::vector<std::unique_ptr<Worker>> workers;
+  std::unique_ptr<grpc::Server> server;
+  bool healthy = true;
+};
+
+RpcServer::RpcServer(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+
+absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& options, Node& node) {
+  auto parts = std::make_unique<Parts>(node);
+  for (const ListenAddress& address : options.access.listen) {
+    const bool tls = node.certificates != nullptr && !address.is_unix();
+    parts->listeners.push_back(
+        {address, tls ? TlsCredentials(*node.certificates) : grpc::InsecureServerCredentials()});
+  }
+  parts->admin_service = MakeAdminService(node, options.access.admin_identities);
+
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::ServerBuilder builder;
+  SetLimits(options, builder);
+  for (Listener& listener : parts->listeners) {
+    builder.AddListeningPort(listener.address.ToString(), listener.credentials,
+                             &listener.bound_port);
+  }
+  builder.RegisterService(&parts->decision_service).RegisterService(parts->admin_service.get());
+  for (int i = 0; i < options.threads; ++i) {
+    parts->workers.push_back(
+        std::make_unique<Worker>(node, builder.AddCompletionQueue(), options.max_pending));
+  }
+  parts->server = builder.BuildAndStart();
+  if (parts->server == nullptr) return absl::UnavailableError("cannot listen on every address");
+
+  for (Listener& listener : parts->listeners) {
+    if (listener.address.is_unix()) {
+      // The MME runs as another user, in the server's group.
+      chmod(listener.address.path.c_str(), S_IRUSR | S_IWUSR | S_IRGRP | S_IWGRP);
+    } else {
+      listener.address.port = listener.bound_port;
+    }
+  }
+  for (const auto& worker : parts->workers) {
+    AwaitCalls(parts->decision_service, *worker);
+    worker->Start();
+  }
+  for (const char* service :
+       {v1::RejectPolicyService::service_full_name(), "esm.v1.AdminService"}) {
+    parts->server->GetHealthCheckService()->SetServingStatus(service, true);
+  }
+  return std::unique_ptr<RpcServer>(new RpcServer(std::move(parts)));
+}
+
+RpcServer::~RpcServer() {
+  parts_->server->GetHealthCheckService()->Shutdown();
+  for (const auto& worker : parts_->workers) worker->EndStreams();
+  parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);
+  for (const auto& worker : parts_->workers) worker->Stop();
+}
+
+std::vector<std::string> RpcServer::addresses() const {
+  std::vector<std::string> addresses;
+  addresses.reserve(parts_->listeners.size());
+  for (const Listener& listener : parts_->listeners)
+    addresses.push_back(listener.address.ToString());
+  return addresses;
+}
+
+bool RpcServer::CheckHealth() {
+  bool healthy = true;
+  for (const auto& worker : parts_->workers) healthy &= worker->Ping() < kHealthChecksToMiss;
+  if (std::exchange(parts_->healthy, healthy) != healthy) {
+    parts_->server->GetHealthCheckService()->SetServingStatus(healthy);
+    if (healthy) {
+      spdlog::info("every thread is deciding again");
+    } else {
+      spdlog::error("a thread has stopped deciding");
+    }
+  }
+  return healthy;
+}
+
+}  // namespace esm::server
