@@ -23,3 +23,10 @@ cc_library(
         "//proto:decision_grpc",
     ],
 )
+
+cc_library(
+    name = "certificates",
+    srcs = ["certificates.cc"],
+    hdrs = ["certificates.h"],
+    deps = [":support"],
+)
