@@ -66,7 +66,7 @@ absl::StatusOr<std::unique_ptr<MetricsEndpoint>> MetricsEndpoint::Start(const st
                                                                         MetricSources sources) {
   if (!IsHostAndPort(address)) {
     return absl::InvalidArgumentError(absl::StrFormat(
-        "the address for metrics must be HOST:PORT, such as 127.0.0.1:9464, not \"%s\"", address));
+        "the address for metrics must be HOST:PORT, such as 127.0.0.1:9431, not \"%s\"", address));
   }
   try {
     return std::unique_ptr<MetricsEndpoint>(
