@@ -1,0 +1,136 @@
+#include <algorithm>
+#include <iostream>
+#include <map>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+#include "cli/capture/findings.h"
+#include "cli/capture/input.h"
+#include "cli/capture/json_report.h"
+#include "cli/capture/text_report.h"
+#include "cli/command.h"
+#include "cli/policy_file.h"
+#include "policy/offline.h"
+
+namespace esm::cli {
+namespace {
+
+// Each policy keeps its own back-offs and capacities, as it would have had it been live. Both make
+// the same draws, so that chance is no difference.
+class Comparison {
+ public:
+  Comparison(const policy::Policy& old_policy, const policy::Policy& new_policy)
+      : old_(old_policy), new_(new_policy), summary_{old_policy.version, new_policy.version} {}
+
+  void Add(const Exchange& exchange) {
+    if (!exchange.request) return;
+    v1::DecideResponse before;
+    v1::DecideResponse after;
+    if (!old_.Decide(*exchange.request, exchange.time, before).ok() ||
+        !new_.Decide(*exchange.request, exchange.time, after).ok()) {
+      ++undecided_;
+      return;
+    }
+    ++summary_.requests;
+    const policy::Difference difference = policy::Compare(before, after);
+    if (difference == policy::Difference::kNone) return;
+
+    Group& group = groups_[{difference, SideOf(before), SideOf(after)}];
+    if (group.change.requests == 0) {
+      group.change = {difference, 0, 0, exchange.place, exchange.imsi, before, after};
+    }
+    ++group.change.requests;
+    group.subscribers.insert(exchange.request->imsi());
+    ++summary_.changed;
+    subscribers_.insert(exchange.request->imsi());
+  }
+
+  DiffSummary Summary() const {
+    DiffSummary summary = summary_;
+    summary.changed_subscribers = std::ssize(subscribers_);
+    for (const auto& [key, group] : groups_) {
+      summary.changes.emplace_back(group.change).subscribers = std::ssize(group.subscribers);
+    }
+    std::stable_sort(summary.changes.begin(), summary.changes.end(),
+                     [](const Change& a, const Change& b) { return a.requests > b.requests; });
+    return summary;
+  }
+
+  int64_t undecided() const { return undecided_; }
+
+ private:
+  // Without the timer, which would split a range into a group for each draw.
+  using Side = std::tuple<v1::Verdict, v1::EsmCause, v1::PdnType, std::string, std::string>;
+
+  struct Group {
+    Change change;
+    absl::flat_hash_set<std::string> subscribers;
+  };
+
+  static Side SideOf(const v1::DecideResponse& answer) {
+    return {answer.verdict(), answer.esm_cause(), answer.pdn_type(), answer.apn(),
+            answer.decided_by()};
+  }
+
+  policy::OfflineDecider old_;
+  policy::OfflineDecider new_;
+  DiffSummary summary_;
+  std::map<std::tuple<policy::Difference, Side, Side>, Group> groups_;
+  absl::flat_hash_set<std::string> subscribers_;
+  int64_t undecided_ = 0;
+};
+
+class Diff final : public Command {
+ public:
+  Help help() const override {
+    return {"diff",
+            "Sums up which answers to captured or logged requests a new policy would change.",
+            {"esmctl diff policy.yaml candidate.yaml s1ap.pcapng",
+             "esmctl diff policy.yaml candidate.yaml --log-key=decision-log.key decisions.jsonl"}};
+  }
+
+  std::vector<Flag> flags() override {
+    std::vector<Flag> flags = {
+        {"OLD", "", &old_path_, "The policy in force", true},
+        {"NEW", "", &new_path_, "The policy to try", true},
+        {"--exit-code", "", &exit_code_, "Exit with 1 if any answer would change"},
+    };
+    for (Flag& flag : input_.flags()) flags.push_back(std::move(flag));
+    return flags;
+  }
+
+  absl::StatusOr<ExitCode> Run(bool json) override {
+    const auto old_policy = OpenPolicy(old_path_);
+    if (!old_policy.ok()) return old_policy.status();
+    const auto new_policy = OpenPolicy(new_path_);
+    if (!new_policy.ok()) return new_policy.status();
+
+    Comparison comparison(**old_policy, **new_policy);
+    auto report = input_.Read([&](const Exchange& exchange) { comparison.Add(exchange); }, true);
+    if (!report.ok()) return report.status();
+    if (comparison.undecided() > 0) {
+      report->warnings.push_back("requests that cannot be decided (replay says why): " +
+                                 std::to_string(comparison.undecided()));
+    }
+    const DiffSummary summary = comparison.Summary();
+    std::cout << (json ? ToJsonLine(summary, *report)
+                       : ToText(summary, *report, input_.several_files()))
+              << std::flush;
+    PrintWarnings(*report);
+    return exit_code_ && summary.changed > 0 ? ExitCode::kFailure : ExitCode::kSuccess;
+  }
+
+ private:
+  std::string old_path_;
+  std::string new_path_;
+  bool exit_code_ = false;
+  Input input_;
+};
+
+const Registration<Diff> kRegistration;
+
+}  // namespace
+}  // namespace esm::cli

@@ -1,0 +1,144 @@
+#include <unistd.h>
+
+#include <iostream>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "cli/capture/findings.h"
+#include "cli/capture/input.h"
+#include "cli/capture/json_report.h"
+#include "cli/capture/text_report.h"
+#include "cli/command.h"
+#include "cli/policy_file.h"
+#include "nas/digits.h"
+#include "nas/downlink.h"
+#include "policy/offline.h"
+
+namespace esm::cli {
+namespace {
+
+using policy::Difference;
+
+std::vector<policy::Ban> BrokenRules(const Replayed& replayed, policy::Release release) {
+  const auto downlink = nas::ReadDownlink(replayed.exchange.answer->esm_message());
+  if (!downlink || !std::holds_alternative<nas::Reject>(*downlink)) return {};
+  const auto& request = replayed.request;
+  return policy::BrokenRules(
+      std::get<nas::Reject>(*downlink),
+      {.release = release,
+       .emergency = request && request->emergency(),
+       .high_priority_access =
+           request ? request->high_priority_access() : replayed.exchange.high_priority_access});
+}
+
+Replayed Judge(const Exchange& exchange, policy::Release release, policy::OfflineDecider& decider) {
+  Replayed replayed = {exchange};
+  if (exchange.request) {
+    replayed.error = decider.Decide(*exchange.request, exchange.time, replayed.ours).status();
+    if (replayed.error.ok()) replayed.request = *policy::ReadRequest(*exchange.request);
+  }
+  if (!exchange.answer) return replayed;
+  replayed.broken_rules = BrokenRules(replayed, release);
+  if (!replayed.request) return replayed;
+  replayed.difference = policy::Compare(*exchange.answer, replayed.ours);
+  // A capture does not tell the grant as the policy states it.
+  if (replayed.difference == Difference::kGrant && exchange.place.unit == Place::Unit::kFrame) {
+    replayed.difference = Difference::kNone;
+  }
+  return replayed;
+}
+
+void Count(const Replayed& replayed, ReplayTotals& totals) {
+  if (!replayed.broken_rules.empty()) ++totals.illegal_rejects;
+  if (!replayed.exchange.request) return;
+  ++totals.requests;
+  if (!replayed.difference) {
+    ++totals.not_compared;
+  } else if (replayed.difference == Difference::kNone) {
+    ++totals.same;
+  } else if (replayed.difference <= Difference::kCause) {
+    ++totals.other_verdict_or_cause;
+  } else {
+    ++totals.other_details;
+  }
+}
+
+class Replay final : public Command {
+ public:
+  Help help() const override {
+    return {"replay",
+            "Shows what a policy would answer to captured or logged requests, beside the real "
+            "answers.",
+            {"esmctl replay --policy=policy.yaml s1ap.pcapng",
+             "esmctl replay --policy=policy.yaml --only-differences decisions.jsonl.1 "
+             "decisions.jsonl",
+             "esmctl replay --policy=policy.yaml --log-key=decision-log.key "
+             "--imsi=001010000000001 --explain decisions.jsonl"}};
+  }
+
+  std::vector<Flag> flags() override {
+    std::vector<Flag> flags = {
+        {"--policy", "FILE", &policy_path_, "The policy to try", true},
+        {"--imsi", "IMSI", &imsi_, "Show and count only this subscriber"},
+        {"--only-differences", "", &only_differences_,
+         "Show only answers that differ or broke an inclusion rule"},
+        {"--explain", "", &explain_, "Show the steps of each decision"},
+    };
+    for (Flag& flag : input_.flags()) flags.push_back(std::move(flag));
+    return flags;
+  }
+
+  absl::StatusOr<ExitCode> Run(bool json) override {
+    if (!imsi_.empty() && !nas::ParseImsi(imsi_))
+      return UsageError("--imsi must be 6 to 15 digits");
+    const auto policy = OpenPolicy(policy_path_);
+    if (!policy.ok()) return policy.status();
+
+    policy::OfflineDecider decider(**policy);
+    ReplayTotals totals;
+    const auto replay = [&](Exchange exchange) {
+      const bool wanted = imsi_.empty() || exchange.imsi == imsi_;
+      if (exchange.request) exchange.request->set_explain(explain_ && wanted);
+      // The others are decided too, since they use up capacity.
+      const Replayed replayed = Judge(exchange, (*policy)->release, decider);
+      if (!wanted) return;
+      Count(replayed, totals);
+      Print(replayed, json);
+    };
+    // Output at a terminal shows progress by itself.
+    const auto report = input_.Read(replay, isatty(STDOUT_FILENO) == 0);
+    if (!report.ok()) return report.status();
+    if (!imsi_.empty() && report->masked_entries > 0) {
+      return UsageError("the log's IMSIs are masked, so --imsi needs --log-key");
+    }
+    (json ? std::cerr : std::cout) << ToText(totals, *report) << std::flush;
+    PrintWarnings(*report);
+    return ExitCode::kSuccess;
+  }
+
+ private:
+  void Print(const Replayed& replayed, bool json) const {
+    const bool has_request = replayed.exchange.request.has_value();
+    const bool differs = replayed.difference.value_or(Difference::kNone) != Difference::kNone;
+    if (replayed.broken_rules.empty() && (!has_request || (only_differences_ && !differs))) return;
+    if (json && has_request) {
+      std::cout << ToJsonLine(replayed);
+    } else {
+      // Each line of JSON is a request, so a reject without one goes with the summary.
+      (json ? std::cerr : std::cout) << ToText(replayed, input_.several_files());
+    }
+  }
+
+  std::string policy_path_;
+  std::string imsi_;
+  bool only_differences_ = false;
+  bool explain_ = false;
+  Input input_;
+};
+
+const Registration<Replay> kRegistration;
+
+}  // namespace
+}  // namespace esm::cli

@@ -1,0 +1,70 @@
+#include "cli/capture/subscriber.h"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "cli/capture/message_types.h"
+
+namespace esm::cli {
+namespace {
+
+bool LooksPlain(const NasPdu& pdu) {
+  if (pdu.doubtful) return false;
+  if (pdu.esm_type) return pdu.esm_type >= kActivateDefaultBearer && pdu.esm_type <= kLastEsmType;
+  return pdu.esm_container.empty() && pdu.emm_type >= kAttachRequest &&
+         pdu.emm_type <= kLastEmmType;
+}
+
+void DropBearer(uint32_t bearer_id, std::vector<v1::PdnConnection>& connections) {
+  std::erase_if(connections,
+                [&](const auto& each) { return each.default_bearer_id() == bearer_id; });
+  for (v1::PdnConnection& connection : connections) {
+    auto& ids = *connection.mutable_dedicated_bearer_ids();
+    ids.erase(std::remove(ids.begin(), ids.end(), bearer_id), ids.end());
+  }
+}
+
+}  // namespace
+
+bool Subscriber::IsCiphered(const NasPdu& pdu) const {
+  if (pdu.bytes.empty()) return false;
+  // 9.3.1: under 0x57 only the container is ciphered.
+  const char header = pdu.bytes.front();
+  if (header != 0x27 && header != 0x47 && (header != 0x57 || pdu.esm_container.empty())) {
+    return false;
+  }
+  // The header is the same under null ciphering. Without the algorithm, only the look tells.
+  return ciphering ? *ciphering : !LooksPlain(pdu);
+}
+
+void Subscriber::FollowBearers(const NasPdu& pdu) {
+  constexpr uint32_t kLowestBearerId = 1;
+  if (!pdu.esm_type || pdu.bearer_id < kLowestBearerId) return;
+  const uint32_t bearer_id = *pdu.bearer_id;
+  switch (*pdu.esm_type) {
+    case kActivateDefaultBearer: {
+      DropBearer(bearer_id, connections);
+      v1::PdnConnection& connection = connections.emplace_back();
+      connection.set_apn(pdu.apn);
+      connection.set_pdn_type(static_cast<v1::PdnType>(pdu.pdn_type.value_or(0)));
+      connection.set_default_bearer_id(bearer_id);
+      connection.set_emergency(asked_for_emergency);
+      connection.set_low_priority(asked_at_low_priority);
+      break;
+    }
+    case kActivateDedicatedBearer:
+      DropBearer(bearer_id, connections);
+      for (v1::PdnConnection& connection : connections) {
+        if (connection.default_bearer_id() == pdu.linked_bearer_id) {
+          connection.add_dedicated_bearer_ids(bearer_id);
+        }
+      }
+      break;
+    case kActivateDefaultBearerReject:
+    case kActivateDedicatedBearerReject:
+    case kDeactivateBearer: DropBearer(bearer_id, connections); break;
+    default: break;
+  }
+}
+
+}  // namespace esm::cli
