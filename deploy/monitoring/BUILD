@@ -1,0 +1,8 @@
+filegroup(
+    name = "monitoring",
+    srcs = glob([
+        "*.json",
+        "*.yml",
+    ]),
+    visibility = ["//visibility:public"],
+)
