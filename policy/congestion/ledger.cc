@@ -14,15 +14,17 @@ constexpr Ticks kClockStep = 10 * kSecond;
 constexpr double kPeak = 1.25;
 
 // A storm of this age has the whole of the next minute left to its newcomers.
-constexpr Ticks kEstablishedAge = 14 * kSecond;
+constexpr Ticks kEstablishedAge = 10 * kSecond;
 
 // At a higher pressure a storm is a spike, which is more likely to end than to go on.
-constexpr double kSpikePressure = 20;
+constexpr double kSpikePressure = 18;
 // A spike is trusted to add its own size once more with each such time that it lasts.
 constexpr Ticks kSpikeTrust = 12 * kSecond;
 
-// What a second reject is worth: so much delay, or after a storm's first minute such a part of it.
-constexpr Ticks kSlack = 90 * kSecond;
+// What one more reject is worth: so much delay, and such a part of the storm. The part is larger
+// after the first minute, when nothing is counted on the storm going on.
+constexpr Ticks kSlack = 35 * kSecond;
+constexpr double kEarlySlack = 0.06;
 constexpr double kLateSlack = 0.15;
 
 // How far the bucket may be filled, in bursts. Those with a place can use what newcomers cannot.
@@ -130,6 +132,7 @@ Ticks Ledger::Horizon(bool low_priority) const {
       const double trust = std::max(1.0, static_cast<double>(age) / kSpikeTrust);
       expected = std::min(expected, backlog * trust);
     }
+    expected *= 1 + kEarlySlack;
   }
   return static_cast<Ticks>(std::min<double>(expected, kLongestWait)) + kSlack;
 }

@@ -1,0 +1,37 @@
+#include "cli/simulate/comparison.h"
+
+#include "absl/strings/str_format.h"
+#include "cli/output.h"
+#include "cli/simulate/simulation.h"
+#include "cli/simulate/timer_network.h"
+#include "nas/apn.h"
+
+namespace esm::cli {
+
+absl::StatusOr<Comparison> Compare(const policy::Policy& policy, const Fleet& fleet,
+                                   const Storm& storm) {
+  PolicyNetwork paced(policy, fleet, storm.seed);
+  const absl::StatusOr<double> capacity = paced.FindCapacity(storm.low_priority == 1);
+  if (!capacity.ok()) return capacity.status();
+  if (storm.background_per_second >= *capacity) {
+    return absl::FailedPreconditionError(
+        absl::StrFormat("a background of %g/s leaves the storm nothing of the capacity of %g/s",
+                        storm.background_per_second, *capacity));
+  }
+
+  Comparison comparison{storm, nas::NormalizeApn(fleet.apn), policy.version, *capacity};
+  const auto run = [&](const char* key, const char* name, Network& network) {
+    Progress progress(name, storm.devices);
+    comparison.runs.push_back({key, name, Simulate(storm, *capacity, network, [&](int64_t done) {
+                                 progress.Update(done);
+                               })});
+  };
+  TimerNetwork fixed(*capacity, 300, 300, storm.seed);
+  TimerNetwork random(*capacity, 60, 600, storm.seed);
+  run("policy", "This policy", paced);
+  run("fixed", "Fixed 5 min", fixed);
+  run("random", "Random 1-10 min", random);
+  return comparison;
+}
+
+}  // namespace esm::cli

@@ -1,0 +1,181 @@
+// esmctl simulate
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <iostream>
+#include <string>
+#include <system_error>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "cli/command.h"
+#include "cli/policy_file.h"
+#include "cli/simulate/comparison.h"
+#include "cli/simulate/report.h"
+#include "cli/simulate/summary.h"
+#include "nas/apn.h"
+#include "nas/digits.h"
+#include "policy/file/values.h"
+
+namespace esm::cli {
+namespace {
+
+constexpr int64_t kMaxDevices = 20'000'000;
+constexpr absl::Duration kMaxWithin = absl::Hours(24);
+
+absl::Status Wrong(std::string_view text, std::string_view fault) {
+  return absl::InvalidArgumentError(absl::StrFormat("\"%s\" %s", text, fault));
+}
+
+absl::StatusOr<double> ParseShare(const std::string& text) {
+  if (text == "100%") return 1;
+  const absl::StatusOr<double> share = policy::ParsePercentage(text);
+  return share.ok() ? share : Wrong(text, "is not a share from 0% to 100%");
+}
+
+absl::StatusOr<double> ParseWithin(const std::string& text) {
+  const absl::StatusOr<absl::Duration> within = policy::ParseDuration(text);
+  if (!within.ok()) return within.status();
+  if (*within > kMaxWithin) return Wrong(text, "is longer than 24h");
+  return absl::ToDoubleSeconds(*within);
+}
+
+absl::StatusOr<Shape> ParseShape(const std::string& text) {
+  const auto* const found = std::find(kShapeNames.begin(), kShapeNames.end(), text);
+  if (found != kShapeNames.end()) return static_cast<Shape>(found - kShapeNames.begin());
+  return Wrong(text, "is not one of even, random, rising, falling and waves");
+}
+
+absl::StatusOr<v1::Rat> ParseRat(const std::string& text) {
+  v1::Rat rat = v1::RAT_UNSPECIFIED;
+  v1::Rat_Parse("RAT_" + absl::AsciiStrToUpper(text), &rat);
+  if (rat != v1::RAT_UNSPECIFIED) return rat;
+  return Wrong(text, "is not one of wb_eutran, nb_iot and lte_m");
+}
+
+absl::StatusOr<std::string> ParseImsiPrefix(const std::string& text) {
+  if (nas::Digits::Parse(text) && text.size() <= Fleet::kMaxImsiPrefix) return text;
+  return Wrong(text, absl::StrFormat("is not 1 to %d digits", Fleet::kMaxImsiPrefix));
+}
+
+absl::StatusOr<std::string> ParseImei(const std::string& text) {
+  if (nas::ParseImeiTac(text)) return text;
+  return Wrong(text, "is not 14 to 16 digits");
+}
+
+absl::StatusOr<absl::Time> ParseStart(const std::string& text) {
+  absl::StatusOr<absl::Time> start = policy::ParseDateTime(text, absl::UTCTimeZone());
+  if (start.ok() && *start < absl::UnixEpoch()) return Wrong(text, "is before 1970");
+  return start;
+}
+
+absl::Status WriteFile(const std::string& path, const std::string& content) {
+  std::ofstream file(path);
+  file << content;
+  file.close();
+  if (file) return absl::OkStatus();
+  return absl::UnavailableError(
+      absl::StrFormat("cannot write %s: %s", path, std::generic_category().message(errno)));
+}
+
+class SimulateCommand final : public Command {
+ public:
+  Help help() const override {
+    return {.name = "simulate",
+            .summary = "Runs a reconnect storm through a policy, beside fixed and random timers.",
+            .examples = {"esmctl simulate --policy=policy.yaml --apn=meters.iot --devices=100000 "
+                         "--within=60s --report=storm.html",
+                         "esmctl simulate --policy=policy.yaml --apn=meters.iot --devices=20000 "
+                         "--ignore-timers=10% --background=20/s"}};
+  }
+
+  std::vector<Flag> flags() override {
+    return {
+        {"--policy", "FILE", &policy_, "The policy", true},
+        {"--apn", "APN", &fleet_.apn, "What the devices ask for", true},
+        {"--devices", "N", &storm_.devices, "How many devices the storm has", true},
+        {"--within", "DURATION", &within_, "The time over which their first requests come"},
+        {"--shape", "SHAPE", &shape_, "How those are spread: even, random, rising, falling, waves"},
+        {"--ignore-timers", "SHARE", &ignore_timers_,
+         "The devices that ask every 10s whatever they are told, as 10%"},
+        {"--low-priority", "SHARE", &low_priority_, "The devices that ask with low priority"},
+        {"--never-return", "SHARE", &never_return_, "The devices that stay away once refused"},
+        {"--background", "RATE", &background_, "Steady requests of other devices, as 20/s"},
+        {"--imsi-prefix", "DIGITS", &imsi_prefix_, "How the IMSIs start (default: the home PLMN)"},
+        {"--imei", "IMEI", &imei_, "The IMEI of every device, for rules on a model"},
+        {"--rat", "RAT", &rat_, "wb_eutran, nb_iot or lte_m (default: the first the APN allows)"},
+        {"--start", "TIME", &start_, "When the storm starts, in UTC (default: 2030-01-01 12:00)"},
+        {"--seed", "N", &seed_, "The same seed gives the same result"},
+        {"--report", "FILE", &report_, "Also write an HTML page with plots"},
+    };
+  }
+
+  absl::StatusOr<ExitCode> Run(bool json) override {
+    if (absl::Status status = ReadFlags(); !status.ok()) return status;
+    const auto policy = OpenPolicy(policy_);
+    if (!policy.ok()) return policy.status();
+    const absl::StatusOr<Comparison> comparison = Compare(**policy, fleet_, storm_);
+    if (!comparison.ok()) return comparison.status();
+
+    std::cout << (json ? SummaryJson(*comparison) + '\n' : SummaryText(*comparison));
+    if (!report_.empty()) {
+      if (absl::Status status = WriteFile(report_, ReportHtml(*comparison)); !status.ok()) {
+        return status;
+      }
+    }
+    return ExitCode::kSuccess;
+  }
+
+ private:
+  absl::Status ReadFlags() {
+    if (storm_.devices < 1 || storm_.devices > kMaxDevices) {
+      return UsageError(absl::StrFormat("--devices must be from 1 to %d", kMaxDevices));
+    }
+    if (fleet_.apn.empty() || !nas::IsReadableApn(fleet_.apn)) {
+      return UsageError(absl::StrFormat("--apn: \"%s\" is not an APN", fleet_.apn));
+    }
+    storm_.seed = seed_;
+
+    absl::Status status;
+    const auto read = [&status](const char* flag, const std::string& text, auto parse, auto& to) {
+      if (text.empty()) return;
+      if (const auto value = parse(text); value.ok()) {
+        to = *value;
+      } else {
+        status.Update(UsageError(absl::StrFormat("%s: %s", flag, value.status().message())));
+      }
+    };
+    read("--within", within_, ParseWithin, storm_.within);
+    read("--shape", shape_, ParseShape, storm_.shape);
+    read("--ignore-timers", ignore_timers_, ParseShare, storm_.ignore_timers);
+    read("--low-priority", low_priority_, ParseShare, storm_.low_priority);
+    read("--never-return", never_return_, ParseShare, storm_.never_return);
+    read("--background", background_, policy::ParseRate, storm_.background_per_second);
+    read("--imsi-prefix", imsi_prefix_, ParseImsiPrefix, fleet_.imsi_prefix);
+    read("--imei", imei_, ParseImei, fleet_.imei);
+    read("--rat", rat_, ParseRat, fleet_.rat);
+    read("--start", start_, ParseStart, fleet_.start);
+    return status;
+  }
+
+  std::string policy_;
+  std::string within_ = "60s";
+  std::string shape_ = "even";
+  std::string ignore_timers_;
+  std::string low_priority_;
+  std::string never_return_;
+  std::string background_;
+  std::string imsi_prefix_;
+  std::string imei_;
+  std::string rat_;
+  std::string start_;
+  int64_t seed_ = 1;
+  std::string report_;
+  Fleet fleet_;
+  Storm storm_;
+};
+
+const Registration<SimulateCommand> kRegistration;
+
+}  // namespace
+}  // namespace esm::cli

@@ -1,0 +1,146 @@
+#include "cli/simulate/summary.h"
+
+#include <cmath>
+#include <functional>
+#include <optional>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "cli/output.h"
+#include "nas/timer.h"
+#include "nlohmann/json.hpp"
+
+namespace esm::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+struct CohortKind {
+  const char* key;
+  const char* label;
+  Cohort StormResult::* cohort;
+  // It is shown only if this is not zero.
+  double Storm::* option;
+};
+
+constexpr CohortKind kCohortKinds[] = {
+    {"obeying", "obeying timers", &StormResult::obeying, &Storm::ignore_timers},
+    {"ignoring_timers", "ignoring timers", &StormResult::ignoring_timers, &Storm::ignore_timers},
+    {"normal_priority", "normal priority", &StormResult::normal_priority, &Storm::low_priority},
+    {"low_priority", "low priority", &StormResult::low_priority, &Storm::low_priority},
+    {"background", "background", &StormResult::background, &Storm::background_per_second},
+};
+
+std::string Time(double seconds) {
+  return nas::Describe(
+      absl::Seconds(seconds < 60 ? std::round(seconds * 10) / 10 : std::round(seconds)));
+}
+
+std::string MeanWait(const Cohort& cohort) {
+  return cohort.admitted == 0 ? "-" : Time(cohort.MeanWait());
+}
+
+std::string Ratio(double value) { return absl::StrFormat("%.2f", value); }
+
+std::string_view ShapeName(const Storm& storm) {
+  return kShapeNames[static_cast<size_t>(storm.shape)];
+}
+
+Json Rounded(std::optional<double> value) {
+  return value ? Json(std::round(*value * 1e4) / 1e4) : Json(nullptr);
+}
+
+Json ToJson(const Cohort& cohort) {
+  return {{"devices", cohort.devices},
+          {"admitted", cohort.admitted},
+          {"rejects_per_device", Rounded(cohort.RejectsPerDevice())},
+          {"most_rejects", cohort.most_rejects},
+          {"mean_wait_seconds", Rounded(cohort.MeanWait())},
+          {"longest_wait_seconds", Rounded(cohort.longest_wait)}};
+}
+
+Json ToJson(const StormResult& result, const Storm& storm) {
+  Json json = {{"drain_ratio", Rounded(result.drain_ratio)},
+               {"drain_seconds", Rounded(result.drain_time)},
+               {"peak_ratio", Rounded(result.peak_ratio)}};
+  json.update(ToJson(result.all));
+  for (const CohortKind& kind : kCohortKinds) {
+    if (storm.*kind.option > 0) json[kind.key] = ToJson(result.*kind.cohort);
+  }
+  return json;
+}
+
+}  // namespace
+
+std::vector<std::string> DescribeStorm(const Comparison& comparison) {
+  const Storm& storm = comparison.storm;
+  std::vector<std::string> sentences = {
+      absl::StrFormat("%d devices ask for %s within %s (%s).", storm.devices, comparison.apn,
+                      Time(storm.within), ShapeName(storm)),
+      absl::StrFormat("At its capacity of %g/s, admitting them takes %s.", comparison.capacity,
+                      Time(static_cast<double>(storm.devices) / comparison.capacity))};
+  std::vector<std::string> shares;
+  for (const auto& [share, what] : {std::pair(storm.ignore_timers, "ignore timers"),
+                                    std::pair(storm.low_priority, "are low priority"),
+                                    std::pair(storm.never_return, "never return")}) {
+    if (share > 0) shares.push_back(absl::StrFormat("%g%% %s", share * 100, what));
+  }
+  if (!shares.empty()) sentences.push_back("Of them, " + absl::StrJoin(shares, ", ") + ".");
+  if (storm.background_per_second > 0) {
+    sentences.push_back(
+        absl::StrFormat("Other devices go on asking at %g/s.", storm.background_per_second));
+  }
+  return sentences;
+}
+
+std::vector<std::vector<std::string>> Tabulate(const Comparison& comparison) {
+  using Result = const StormResult&;
+  std::vector<std::vector<std::string>> rows = {{""}};
+  for (const Comparison::Run& run : comparison.runs) rows[0].push_back(run.name);
+  const auto add = [&](const std::string& label, const std::function<std::string(Result)>& cell) {
+    std::vector<std::string>& row = rows.emplace_back(1, label);
+    for (const Comparison::Run& run : comparison.runs) row.push_back(cell(run.result));
+  };
+  add("Last device admitted after",
+      [](Result r) { return r.drain_time ? Time(*r.drain_time) : "not drained"; });
+  add("Drain ratio", [](Result r) { return r.drain_ratio ? Ratio(*r.drain_ratio) : "-"; });
+  add("Devices admitted", [](Result r) { return std::to_string(r.all.admitted); });
+  add("Rejects per device", [](Result r) { return Ratio(r.all.RejectsPerDevice()); });
+  add("Most rejects of one device", [](Result r) { return std::to_string(r.all.most_rejects); });
+  add("Busiest 5 s, over capacity", [](Result r) { return Ratio(r.peak_ratio); });
+  add("Mean wait", [](Result r) { return MeanWait(r.all); });
+  for (const CohortKind& kind : kCohortKinds) {
+    if (comparison.storm.*kind.option == 0) continue;
+    add(std::string("Mean wait, ") + kind.label,
+        [&](Result r) { return MeanWait(r.*kind.cohort); });
+  }
+  return rows;
+}
+
+std::string SummaryText(const Comparison& comparison) {
+  std::string text;
+  for (const std::string& sentence : DescribeStorm(comparison)) text += Printable(sentence) + '\n';
+  text += '\n';
+  for (const std::vector<std::string>& row : Tabulate(comparison)) {
+    absl::StrAppendFormat(&text, "%-26s", row[0]);
+    for (size_t i = 1; i < row.size(); ++i) absl::StrAppendFormat(&text, "%17s", row[i]);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string SummaryJson(const Comparison& comparison) {
+  const Storm& storm = comparison.storm;
+  Json json = {{"apn", comparison.apn},
+               {"policy_version", comparison.policy_version},
+               {"capacity_per_second", comparison.capacity},
+               {"within_seconds", storm.within},
+               {"shape", ShapeName(storm)}};
+  json.update(ToJson(comparison.runs[0].result, storm));
+  for (size_t i = 1; i < comparison.runs.size(); ++i) {
+    json["baselines"][comparison.runs[i].key] = ToJson(comparison.runs[i].result, storm);
+  }
+  return json.dump();
+}
+
+}  // namespace esm::cli
