@@ -1,0 +1,186 @@
+// esmctl decide
+#include <cerrno>
+#include <fstream>
+#include <iostream>
+#include <random>
+#include <system_error>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
+#include "cli/command.h"
+#include "cli/connection/connection.h"
+#include "cli/inspect/answer_text.h"
+#include "cli/inspect/pasted_hex.h"
+#include "cli/inspect/request_input.h"
+#include "cli/output.h"
+#include "cli/policy_file.h"
+#include "policy/offline.h"
+
+namespace esm::cli {
+namespace {
+
+std::string HomeSubscriber(const policy::Policy& policy) {
+  std::string imsi = policy.home_plmns.empty() ? "00101" : policy.home_plmns.front().ToString();
+  imsi.resize(nas::Digits::kMaxSize - 1, '0');
+  return imsi + "1";
+}
+
+class Decide final : public Command {
+ public:
+  Help help() const override {
+    return {"decide",
+            "Decide a request, by a policy file or by a running server.",
+            {"esmctl decide --policy=policy.yaml --apn=ims --pdn-type=ipv4 --explain",
+             "esmctl decide --policy=policy.yaml 02 05 D0 34",
+             "esmctl decide --server=127.0.0.1:50051 --imsi=001010000000001 --apn=ims --dry-run",
+             "esmctl decide --policy=policy.yaml --requests=requests.jsonl --json"}};
+  }
+
+  std::vector<Flag> flags() override {
+    std::vector<Flag> own = {
+        {"HEX", "", &hex_, "The UE's message; - reads it from standard input"},
+        {"--requests", "FILE", &requests_path_,
+         "One DecideRequest a line, as JSON with bytes in base64 or hex; - is standard input"},
+        {"--policy", "FILE", &policy_path_, "Decide by this file, with no server"},
+        {"--at", "TIME", &at_, "With --policy: the time to decide at, as 2030-01-31T02:00:00Z"}};
+    for (const Flag& flag : request_.flags()) own.push_back(flag);
+    return connection_options_.Flags(std::move(own));
+  }
+
+  absl::StatusOr<ExitCode> Run(bool json) override {
+    json_ = json;
+    if (absl::Status status = CheckFlags(); !status.ok()) return status;
+    absl::StatusOr<v1::DecideRequest> request = request_.Context();
+    if (!request.ok()) return request.status();
+    if (requests_path_.empty()) {
+      if (absl::Status status = SetMessage(*request); !status.ok()) return status;
+    }
+    if (absl::Status status = Open(); !status.ok()) return status;
+    if (!requests_path_.empty()) return DecideLines(*request);
+
+    const absl::Status status = DecideAndPrint(*request);
+    if (absl::IsInvalidArgument(status)) return UsageError(std::string(status.message()));
+    if (!status.ok()) return status;
+    return ExitCode::kSuccess;
+  }
+
+ private:
+  absl::Status CheckFlags() {
+    if (!hex_.empty() + !requests_path_.empty() + request_.DescribeMessage() > 1) {
+      return UsageError(
+          "give the UE's message once: as hex, by --requests, or by flags such as --apn");
+    }
+    if (!policy_path_.empty() && !connection_options_.server.empty()) {
+      return UsageError("give --policy or --server, not both");
+    }
+    if (at_.empty()) return absl::OkStatus();
+    if (policy_path_.empty()) return UsageError("--at needs --policy: a server has its own clock");
+    if (std::string error; !absl::ParseTime(absl::RFC3339_full, at_, &now_, &error)) {
+      return UsageError("--at: must be a time as 2030-01-31T02:00:00Z");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status SetMessage(v1::DecideRequest& request) const {
+    if (hex_.empty()) {
+      const absl::StatusOr<v1::EsmRequest> message = request_.Message();
+      if (message.ok()) *request.mutable_request() = *message;
+      return message.status();
+    }
+    const absl::StatusOr<std::string> pdu = ReadHexArguments(hex_);
+    if (!pdu.ok()) return UsageError(std::string(pdu.status().message()));
+    request.set_nas_pdu(*pdu);
+    return absl::OkStatus();
+  }
+
+  absl::Status Open() {
+    if (policy_path_.empty()) {
+      absl::StatusOr<Connection> connection = Connection::Open(connection_options_);
+      if (connection.ok()) connection_ = *connection;
+      return connection.status();
+    }
+    const auto policy = OpenPolicy(policy_path_);
+    if (!policy.ok()) return policy.status();
+    policy_ = *policy;
+    offline_.emplace(*policy_, std::random_device()());
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<v1::DecideResponse> Ask(v1::DecideRequest request) {
+    if (connection_) return connection_->Decide(request);
+    if (request.imsi().empty()) request.set_imsi(HomeSubscriber(*policy_));
+    v1::DecideResponse response;
+    const auto outcome = offline_->Decide(request, now_, response);
+    if (!outcome.ok()) return outcome.status();
+    return response;
+  }
+
+  absl::Status DecideAndPrint(const v1::DecideRequest& request) {
+    const absl::StatusOr<v1::DecideResponse> response = Ask(request);
+    if (!response.ok()) return response.status();
+    if (json_) {
+      std::cout << ToJson(*response) << '\n';
+    } else {
+      PrintAnswer(std::cout, *response);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status DecideLine(v1::DecideRequest context, const std::string& line) {
+    const absl::StatusOr<v1::DecideRequest> request = ParseRequestJson(line);
+    if (!request.ok()) return request.status();
+    context.MergeFrom(*request);
+    return DecideAndPrint(context);
+  }
+
+  // As on a stream, a bad request fails alone, and has its line in the JSON output.
+  void ReportLine(int64_t number, const absl::Status& status) const {
+    const std::string error =
+        absl::StrFormat("%s:%d: %s", requests_path_, number, status.message());
+    std::cerr << Printable(error) << '\n';
+    if (!json_) return;
+    v1::DecideResponse response;
+    response.set_error(error);
+    response.set_error_code(status.raw_code());
+    std::cout << ToJson(response) << '\n';
+  }
+
+  absl::StatusOr<ExitCode> DecideLines(const v1::DecideRequest& context) {
+    constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+    std::ifstream file;
+    if (requests_path_ != "-") file.open(requests_path_);
+    std::istream& input = requests_path_ == "-" ? std::cin : file;
+    ExitCode exit_code = ExitCode::kSuccess;
+    std::string line;
+    for (int64_t number = 1; std::getline(input, line); ++number) {
+      if (line.starts_with(kByteOrderMark)) line.erase(0, kByteOrderMark.size());
+      if (absl::StripAsciiWhitespace(line).empty()) continue;
+      const absl::Status status = DecideLine(context, line);
+      if (status.ok()) continue;
+      if (!absl::IsInvalidArgument(status)) return status;
+      ReportLine(number, status);
+      exit_code = ExitCode::kFailure;
+    }
+    if (input.eof()) return exit_code;
+    return absl::NotFoundError(requests_path_ + ": " + std::generic_category().message(errno));
+  }
+
+  std::vector<std::string> hex_;
+  std::string requests_path_;
+  std::string policy_path_;
+  std::string at_;
+  RequestFlags request_;
+  ConnectionOptions connection_options_;
+
+  bool json_ = false;
+  absl::Time now_ = absl::Now();
+  std::optional<Connection> connection_;
+  std::shared_ptr<const policy::Policy> policy_;
+  std::optional<policy::OfflineDecider> offline_;
+};
+
+const Registration<Decide> kRegistration;
+
+}  // namespace
+}  // namespace esm::cli

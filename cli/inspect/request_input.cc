@@ -1,0 +1,180 @@
+#include "cli/inspect/request_input.h"
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/time/time.h"
+#include "cli/inspect/pasted_hex.h"
+#include "google/protobuf/struct.pb.h"
+#include "google/protobuf/util/json_util.h"
+#include "policy/api_values.h"
+
+namespace esm::cli {
+namespace {
+
+// Takes the names that a policy uses: those of the enum, without their prefix. Leaves `value` as it
+// is if the flag was not given.
+template <typename Enum>
+absl::Status ParseEnum(std::string_view flag, std::string word, Enum& value) {
+  if (word.empty()) return absl::OkStatus();
+  absl::AsciiStrToLower(&word);
+  std::ranges::replace(word, '-', '_');
+  const auto& descriptor = *google::protobuf::GetEnumDescriptor<Enum>();
+  const size_t prefix = descriptor.value(0)->name().rfind("UNSPECIFIED");
+  std::vector<std::string> names;
+  for (int i = 1; i < descriptor.value_count(); ++i) {
+    names.push_back(absl::AsciiStrToLower(descriptor.value(i)->name().substr(prefix)));
+    if (names.back() != word) continue;
+    value = static_cast<Enum>(descriptor.value(i)->number());
+    return absl::OkStatus();
+  }
+  return UsageError(absl::StrFormat("%s: must be one of %s", flag, absl::StrJoin(names, ", ")));
+}
+
+absl::Status CheckRange(std::string_view flag, std::optional<int64_t> value, int64_t max) {
+  if (!value || (*value >= 0 && *value <= max)) return absl::OkStatus();
+  return UsageError(absl::StrFormat("%s: must be 0 to %d", flag, max));
+}
+
+// No NAS message or TFT has base64 that could pass for hex, short of a coincidence of many digits.
+void HexToBase64(google::protobuf::Struct& object) {
+  constexpr auto kBytesFields = std::to_array<std::string_view>(
+      {"nas_pdu", "nasPdu", "esm_information_response", "esmInformationResponse",
+       "traffic_flow_aggregate", "trafficFlowAggregate"});
+  for (auto& [key, value] : *object.mutable_fields()) {
+    if (value.has_struct_value()) HexToBase64(*value.mutable_struct_value());
+    if (std::ranges::find(kBytesFields, key) == kBytesFields.end()) continue;
+    if (const auto bytes = ParsePastedHex(value.string_value()); bytes.ok()) {
+      value.set_string_value(absl::Base64Escape(*bytes));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Flag> RequestFlags::flags() {
+  return {
+      {"--imsi", "IMSI", &imsi_, "With --policy, a home subscriber stands in if none is given"},
+      {"--imei", "IMEI", &imei_, "The device"},
+      {"--apn", "APN", &apn_, "The APN that the UE names; without it, the default"},
+      {"--pdn-type", "TYPE", &pdn_type_, "ipv4, ipv6, ipv4v6 (the default), non_ip or ethernet"},
+      {"--request-type", "TYPE", &request_type_,
+       "initial (the default), handover, rlos, emergency or emergency_handover"},
+      {"--pti", "N", &pti_, "The procedure transaction identity; 1 by default"},
+      {"--low-priority", "", &low_priority_, "The UE asks with low priority"},
+      {"--in-attach", "", &in_attach_, "The request is inside an ATTACH REQUEST"},
+      {"--esm-information-response", "HEX", &information_response_, "It brings the APN at attach"},
+      {"--establishment-cause", "CAUSE", &establishment_cause_,
+       "The RRC cause, such as high_priority_access or mo_data"},
+      {"--rat", "RAT", &rat_, "wb_eutran, nb_iot or lte_m"},
+      {"--serving-plmn", "MCC-MNC", &serving_plmn_, "The network that serves the UE"},
+      {"--tracking-area", "CODE", &tracking_area_, "The tracking area code"},
+      {"--ue-release", "N", &ue_release_, "The UE's 3GPP release"},
+      {"--unprotected", "", &unprotected_, "The answer goes out without integrity protection"},
+      {"--gtpv2-cause", "N", &gtpv2_cause_, "The gateway refused with this cause"},
+      {"--pgw-back-off-time", "DURATION", &pgw_back_off_time_, "It came with this time, as 5m"},
+      {"--esm-cause", "N", &esm_cause_, "The MME has chosen this cause"},
+      {"--dry-run", "", &dry_run_, "Store no back-off and use no capacity"},
+      {"--explain", "", &explain_, "Show each step, and what the UE does next"},
+  };
+}
+
+bool RequestFlags::DescribeMessage() const {
+  return !apn_.empty() || !pdn_type_.empty() || !request_type_.empty() || pti_ || low_priority_ ||
+         in_attach_;
+}
+
+absl::StatusOr<v1::EsmRequest> RequestFlags::Message() const {
+  v1::PdnType pdn_type = v1::PDN_TYPE_IPV4V6;
+  v1::RequestType request_type = v1::REQUEST_TYPE_INITIAL;
+  absl::Status status = ParseEnum("--pdn-type", pdn_type_, pdn_type);
+  status.Update(ParseEnum("--request-type", request_type_, request_type));
+  status.Update(CheckRange("--pti", pti_, UINT8_MAX));
+  if (!status.ok()) return status;
+
+  v1::EsmRequest message;
+  message.set_procedure(v1::PROCEDURE_PDN_CONNECTIVITY);
+  message.set_pti(pti_.value_or(1));
+  message.set_apn(apn_);
+  message.set_pdn_type(pdn_type);
+  message.set_request_type(request_type);
+  message.set_low_priority(low_priority_);
+  message.set_in_attach(in_attach_);
+  return message;
+}
+
+absl::Status RequestFlags::SetAccess(v1::Access& access) const {
+  v1::EstablishmentCause cause = v1::ESTABLISHMENT_CAUSE_UNSPECIFIED;
+  v1::Rat rat = v1::RAT_UNSPECIFIED;
+  absl::Status status = ParseEnum("--establishment-cause", establishment_cause_, cause);
+  status.Update(ParseEnum("--rat", rat_, rat));
+  status.Update(CheckRange("--tracking-area", tracking_area_, UINT16_MAX));
+  status.Update(CheckRange("--ue-release", ue_release_, UINT8_MAX));
+  access.set_establishment_cause(cause);
+  access.set_rat(rat);
+  access.set_serving_plmn(serving_plmn_);
+  access.set_unprotected(unprotected_);
+  if (tracking_area_) access.set_tracking_area_code(*tracking_area_);
+  if (ue_release_) access.set_ue_release(*ue_release_);
+  return status;
+}
+
+absl::Status RequestFlags::SetFailure(v1::DecideRequest& request) const {
+  if (gtpv2_cause_ && esm_cause_) return UsageError("give --gtpv2-cause or --esm-cause, not both");
+  absl::Status status = CheckRange("--gtpv2-cause", gtpv2_cause_, UINT8_MAX);
+  status.Update(CheckRange("--esm-cause", esm_cause_, UINT8_MAX));
+  if (!status.ok()) return status;
+  if (gtpv2_cause_) request.mutable_failure()->set_gtpv2_cause(*gtpv2_cause_);
+  if (esm_cause_) request.mutable_failure()->set_esm_cause(static_cast<v1::EsmCause>(*esm_cause_));
+  if (pgw_back_off_time_.empty()) return absl::OkStatus();
+
+  if (!request.has_failure()) return UsageError("--pgw-back-off-time needs --gtpv2-cause");
+  absl::Duration time;
+  if (!absl::ParseDuration(pgw_back_off_time_, &time)) {
+    return UsageError("--pgw-back-off-time: must be a duration, as 90s or 1h30m");
+  }
+  policy::SetSeconds(time, *request.mutable_failure()->mutable_pgw_back_off_time());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::DecideRequest> RequestFlags::Context() const {
+  v1::DecideRequest request;
+  request.set_imsi(imsi_);
+  request.set_imei(imei_);
+  request.set_dry_run(dry_run_);
+  request.set_explain(explain_);
+  absl::Status status = SetAccess(*request.mutable_access());
+  status.Update(SetFailure(request));
+  if (!status.ok()) return status;
+  if (!information_response_.empty()) {
+    const absl::StatusOr<std::string> bytes = ParsePastedHex(information_response_);
+    if (!bytes.ok()) {
+      return UsageError(
+          absl::StrFormat("--esm-information-response: %s", bytes.status().message()));
+    }
+    request.set_esm_information_response(*bytes);
+  }
+  return request;
+}
+
+absl::StatusOr<v1::DecideRequest> ParseRequestJson(const std::string& json) {
+  namespace util = google::protobuf::util;
+  google::protobuf::Struct object;
+  std::string standard_json;
+  v1::DecideRequest request;
+  util::Status status = util::JsonStringToMessage(json, &object);
+  HexToBase64(object);
+  if (status.ok()) status = util::MessageToJsonString(object, &standard_json);
+  if (status.ok()) status = util::JsonStringToMessage(standard_json, &request);
+  if (status.ok()) return request;
+  // The rest is a picture of the place, which needs lines of its own.
+  const std::string message(status.message());
+  return absl::InvalidArgumentError(message.substr(0, message.find('\n')));
+}
+
+}  // namespace esm::cli

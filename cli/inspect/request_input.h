@@ -1,0 +1,57 @@
+// The ways in which `esmctl decide` is given a request.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "cli/command.h"
+#include "esm/v1/decision.pb.h"
+
+namespace esm::cli {
+
+class RequestFlags {
+ public:
+  std::vector<Flag> flags();
+
+  // Whether a flag describes the UE's message, which hex or JSON would then contradict.
+  bool DescribeMessage() const;
+
+  // The typed message, with PTI 1 and IPv4v6 unless a flag says otherwise.
+  absl::StatusOr<v1::EsmRequest> Message() const;
+  // All but the message.
+  absl::StatusOr<v1::DecideRequest> Context() const;
+
+ private:
+  absl::Status SetAccess(v1::Access& access) const;
+  absl::Status SetFailure(v1::DecideRequest& request) const;
+
+  std::string apn_;
+  std::string pdn_type_;
+  std::string request_type_;
+  std::optional<int64_t> pti_;
+  bool low_priority_ = false;
+  bool in_attach_ = false;
+
+  std::string imsi_;
+  std::string imei_;
+  std::string information_response_;
+  std::string establishment_cause_;
+  std::string rat_;
+  std::string serving_plmn_;
+  std::optional<int64_t> tracking_area_;
+  std::optional<int64_t> ue_release_;
+  bool unprotected_ = false;
+  std::optional<int64_t> gtpv2_cause_;
+  std::optional<int64_t> esm_cause_;
+  std::string pgw_back_off_time_;
+  bool dry_run_ = false;
+  bool explain_ = false;
+};
+
+// A DecideRequest in the JSON mapping of Protobuf, except that bytes may also be hex.
+absl::StatusOr<v1::DecideRequest> ParseRequestJson(const std::string& json);
+
+}  // namespace esm::cli
