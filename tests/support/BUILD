@@ -30,3 +30,15 @@ cc_library(
     hdrs = ["certificates.h"],
     deps = [":support"],
 )
+
+cc_library(
+    name = "samples",
+    hdrs = ["samples.h"],
+)
+
+cc_library(
+    name = "tshark",
+    srcs = ["tshark.cc"],
+    hdrs = ["tshark.h"],
+    deps = [":support"],
+)

@@ -1,0 +1,14 @@
+cc_test(
+    name = "nas_test",
+    size = "medium",
+    srcs = glob(["*_test.cc"]),
+    deps = [
+        "//nas:apn",
+        "//nas:digits",
+        "//nas:downlink",
+        "//nas:tft",
+        "//nas:uplink",
+        "//tests/support:samples",
+        "//tests/support:tshark",
+    ],
+)
