@@ -1,0 +1,14 @@
+cc_test(
+    name = "inspect_test",
+    size = "medium",
+    srcs = ["inspect_test.cc"],
+    data = [
+        "//cli:esmctl",
+        "//server:esmd",
+    ],
+    deps = [
+        "//cli/inspect:pasted_hex",
+        "//tests/support:samples",
+        "//tests/support:server_process",
+    ],
+)

@@ -1,0 +1,136 @@
+// esmctl decide, decode and causes.
+#include "cli/inspect/pasted_hex.h"
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+#include "tests/support/samples.h"
+#include "tests/support/server_process.h"
+
+namespace esm::test {
+namespace {
+
+using testing::AllOf;
+using testing::ContainsRegex;
+using testing::HasSubstr;
+using testing::Not;
+using testing::StartsWith;
+
+constexpr char kPolicy[] = R"(
+default_apn: internet
+apns: {internet: {pdn_types: [ipv6]}, ims: {}}
+causes: {26: {back_off: 5m}}
+)";
+
+ProgramResult Offline(std::vector<std::string> arguments, const std::string& input = "") {
+  arguments.insert(arguments.begin(), {"decide", "--policy", WriteTempFile("p.yaml", kPolicy)});
+  return RunEsmctl(arguments, input);
+}
+
+TEST(PastedHex, IsReadInAnyUsualForm) {
+  for (const char* text :
+       {"0205d034", "02 05 D0 34", "02:05:d0:34", "0x0205D034", "0x2, 0x5, 0xd0, 0x34",
+        "0205\r\nd034\r\n", "0205d\n034", "\\x02\\x05\\xd0\\x34", "02-05-D0-34", "0x020x050xd00x34",
+        "\t02\u00A005 d034 "}) {
+    EXPECT_EQ(cli::ParsePastedHex(text).value_or("no"), FromHex("0205d034")) << text;
+  }
+}
+
+TEST(PastedHex, AFaultIsPlaced) {
+  const auto fault = [](const char* text) {
+    return std::string(cli::ParsePastedHex(text).status().message());
+  };
+  EXPECT_EQ(fault("02 05\nd0 zz"), "hex, line 2, column 4: a hex digit is expected");
+  EXPECT_EQ(fault("02 5 d0 3"), "hex, line 1, column 4: an octet lacks its second digit");
+  EXPECT_EQ(fault("020\n"), "hex, line 1, column 3: an octet lacks its second digit");
+  EXPECT_EQ(fault(" "), "hex: there are no digits");
+}
+
+TEST(Decide, TakesFlagsOrHex) {
+  EXPECT_THAT(Offline({"--pdn-type=IPv4", "--pti=2", "--in-attach"}).out,
+              AllOf(StartsWith("reject #51"), HasSubstr("0744137800040202d133")));
+  EXPECT_THAT(Offline({"02", "05", "D0", "31"}).out, StartsWith("accept with #51"));
+  EXPECT_THAT(
+      Offline({"-", "--esm-information-response", kInformationResponse, "--json"}, kAttachRequest)
+          .out,
+      HasSubstr(R"("apn":"ims")"));
+  EXPECT_THAT(Offline({"--gtpv2-cause=113", "--pgw-back-off-time=1h", "--explain"}).out,
+              AllOf(HasSubstr("1h (37 01 21)"), HasSubstr("The UE waits 1h")));
+}
+
+TEST(Decide, JsonLinesShareStateAndFailOneByOne) {
+  const ProgramResult result = Offline({"--requests=-", "--json"},
+                                       R"({"nas_pdu": "0205d021", "failure": {"gtpv2_cause": 113}}
+{"nas_pdu": "0205d021", "imsi": "abc"}
+
+{"nonsense": 1}
+{"nasPdu": "AgXQIQ=="}
+)");
+  EXPECT_EQ(result.exit_code, 1);
+  EXPECT_THAT(result.err, AllOf(HasSubstr("-:2: imsi: must be"), ContainsRegex("-:4: .*nonsense")));
+  EXPECT_EQ(std::ranges::count(result.out, '\n'), 4);
+  EXPECT_THAT(result.out, HasSubstr(R"("decided_by":"stored_back_off")"));
+}
+
+TEST(Decide, AsksAServer) {
+  const ServerProcess server({.policy = kPolicy});
+  const std::string imsi = "--imsi=" + TestImsi(1);
+  EXPECT_THAT(server.Esmctl({"decide", imsi, "--esm-cause=26", "--dry-run"}).out,
+              HasSubstr("37 01 A5"));
+  EXPECT_THAT(server.Esmctl({"decide", imsi}).out, StartsWith("accept"));
+  server.Esmctl({"decide", imsi, "--esm-cause=26"});
+  EXPECT_THAT(server.Esmctl({"decide", imsi}).out, HasSubstr("stored_back_off"));
+}
+
+TEST(Decide, AWrongCallExitsWith2AndSaysWhy) {
+  const std::vector<std::pair<std::vector<std::string>, std::string>> calls = {
+      {{"--rat=5g"}, "wb_eutran, nb_iot, lte_m"},
+      {{"--imsi=12ab"}, "imsi: must be 6 to 15 digits"},
+      {{"--pti=256"}, "--pti"},
+      {{"--apn=ims", "0205d011"}, "once"},
+      {{"--server=127.0.0.1:1"}, "not both"},
+      {{"--at=noon"}, "--at"},
+      {{"0205dx"}, "column 6"}};
+  for (const auto& [arguments, complaint] : calls) {
+    const ProgramResult result = Offline(arguments);
+    EXPECT_EQ(result.exit_code, 2) << arguments[0];
+    EXPECT_THAT(result.err, HasSubstr(complaint));
+  }
+  EXPECT_THAT(Offline({"--requests=/nowhere"}).err, HasSubstr("/nowhere: No such file"));
+}
+
+TEST(Decode, NamesEveryMessageThatWeReadOrWrite) {
+  const std::vector<std::pair<std::string, std::string>> names = {
+      {kAttachRequest, "PDN CONNECTIVITY REQUEST\n.*in attach +yes"},
+      {kAllocationRequest, "BEARER RESOURCE ALLOCATION REQUEST\n.*QCI +9"},
+      {kReleasingModification, "BEARER RESOURCE MODIFICATION REQUEST\n.*#36"},
+      {kDisconnectRequest, "PDN DISCONNECT REQUEST\n.*bearer +5"},
+      {kInformationResponse, "ESM INFORMATION RESPONSE\n.*APN +ims"},
+      {"0744137800070201d11a3701a5", "PDN CONNECTIVITY REJECT\n.*back-off +5m.*EMM cause +19"},
+      {"0209e861", "ESM STATUS\n.*#97"},
+      {"5200cd1a3701a5", "DEACTIVATE EPS BEARER CONTEXT REQUEST\n.*T3396 +5m"},
+      {"074e165f0125", "SERVICE REJECT\n.*T3346 +5m"}};
+  for (const auto& [hex, pattern] : names)
+    EXPECT_THAT(RunEsmctl({"decode", hex}).out, ContainsRegex(pattern));
+  EXPECT_EQ(RunEsmctl({"decode", "0205"}).exit_code, 1);
+}
+
+TEST(Decode, ReportsBrokenRulesAndTheForecast) {
+  EXPECT_THAT(RunEsmctl({"decode", "0205d1323701a5"}).out, ContainsRegex("ILLEGAL.*8.3.19.3"));
+  EXPECT_THAT(RunEsmctl({"decode", "0205d11c3701a5"}).out, Not(HasSubstr("ILLEGAL")));
+  EXPECT_THAT(RunEsmctl({"decode", "--release=17", "0205d11c3701a5"}).out, HasSubstr("ILLEGAL"));
+  EXPECT_THAT(RunEsmctl({"decode", "--json", "0205d11b"}).out,
+              AllOf(HasSubstr(R"("broken_rules":[])"), HasSubstr(R"("min_wait":"720s")")));
+}
+
+TEST(Causes, ListsWhatEachAllows) {
+  EXPECT_THAT(RunEsmctl({"causes"}).out,
+              AllOf(ContainsRegex("\n26 +insufficient_resources +yes +no "),
+                    ContainsRegex("\n27 +missing_or_unknown_apn +yes +with_back_off "),
+                    ContainsRegex("\n50 +ipv4_only_allowed +no +yes ")));
+  EXPECT_THAT(
+      RunEsmctl({"causes", "--json", "--release=17"}).out,
+      HasSubstr(
+          R"({"esm_cause":28,"name":"unknown_pdn_type","back_off":"no","re_attempt":"yes",)"));
+}
+
+}  // namespace
+}  // namespace esm::test

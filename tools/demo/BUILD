@@ -1,0 +1,8 @@
+filegroup(
+    name = "demo",
+    srcs = [
+        "policy.yaml",
+        "run.sh",
+    ],
+    visibility = ["//tests:__subpackages__"],
+)
