@@ -44,7 +44,7 @@ std::string Describe(const v1::DecideResponse& answer) {
         ", back-off " + nas::Describe(nas::Timer3::FromOctet(answer.back_off().octet()).duration());
   }
   if (answer.has_re_attempt()) {
-    const auto word = [](bool allowed) { return allowed ? "allowed" : "barred"; };
+    const auto word = [](bool allowed) { return allowed ? "allowed" : "not allowed"; };
     absl::StrAppendFormat(&text, ", other RATs %s, equivalent PLMNs %s",
                           word(answer.re_attempt().other_rats_allowed()),
                           word(answer.re_attempt().equivalent_plmns_allowed()));

@@ -1,11 +1,18 @@
 #include "server/observe/metrics_endpoint.h"
 
+#include <netdb.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <charconv>
+#include <chrono>
 #include <cstdint>
 #include <exception>
+#include <future>
 #include <optional>
 #include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -47,17 +54,33 @@ bool IsHostAndPort(std::string_view address) {
          });
 }
 
+void Knock(const std::string& address, int port) {
+  std::string host = address.substr(0, address.rfind(':'));
+  std::erase_if(host, [](char c) { return c == '[' || c == ']'; });
+  const addrinfo hints = {.ai_socktype = SOCK_STREAM};
+  addrinfo* found = nullptr;
+  if (getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &found) != 0) return;
+  const int client = socket(found->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  if (client >= 0) {
+    std::ignore = connect(client, found->ai_addr, found->ai_addrlen);
+    close(client);
+  }
+  freeaddrinfo(found);
+}
+
 }  // namespace
 
 struct MetricsEndpoint::Server {
   Server(const std::string& address, MetricSources sources)
-      : collector(std::make_shared<Collector>(std::move(sources))),
+      : address(address),
+        collector(std::make_shared<Collector>(std::move(sources))),
         // The timeout frees a thread that a silent client holds.
         exposer(std::vector<std::string>{"listening_ports", address, "num_threads", "4",
                                          "request_timeout_ms", "5000"}) {
     exposer.RegisterCollectable(collector);
   }
 
+  std::string address;
   std::shared_ptr<Collector> collector;
   prometheus::Exposer exposer;
 };
@@ -81,7 +104,17 @@ absl::StatusOr<std::unique_ptr<MetricsEndpoint>> MetricsEndpoint::Start(const st
 }
 
 MetricsEndpoint::MetricsEndpoint(std::unique_ptr<Server> server) : server_(std::move(server)) {}
-MetricsEndpoint::~MetricsEndpoint() = default;
+
+// The HTTP library sees that it is to stop only when a client comes, or after two seconds, which
+// would be added to every restart of the server.
+MetricsEndpoint::~MetricsEndpoint() {
+  const std::string address = server_->address;
+  const int own_port = port();
+  const auto stopped = std::async(std::launch::async, [this] { server_.reset(); });
+  while (stopped.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
+    Knock(address, own_port);
+  }
+}
 
 int MetricsEndpoint::port() const { return server_->exposer.GetListeningPorts().front(); }
 
