@@ -1,0 +1,17 @@
+# The same as policy.yaml, but meters that ask for the retired APN get the new one.
+release: 18
+home_plmns: [001-01]
+default_apn: internet
+emergency_apn: sos
+
+apns:
+  internet: {}
+  sos: {}
+  meters.iot: {pdn_types: [ipv4], capacity: 200/s}
+
+apn_replacements:
+  - {name: retired-meter-apn, when: {apn: m2m.old}, apn: meters.iot}
+
+causes:
+  26: {back_off: {min: 1m, max: 10m}}
+  27: {back_off: 12m}
