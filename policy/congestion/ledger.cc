@@ -10,11 +10,8 @@ namespace {
 // Threads bring their times a little out of order. More than this is a step of the clock.
 constexpr Ticks kClockStep = 10 * kSecond;
 
-// Whatever was booked, no five seconds admit more than this times the capacity.
-constexpr double kPeak = 1.25;
-
 // A storm of this age has the whole of the next minute left to its newcomers.
-constexpr Ticks kEstablishedAge = 10 * kSecond;
+constexpr Ticks kEstablishedAge = 16 * kSecond;
 
 // At a higher pressure a storm is a spike, which is more likely to end than to go on.
 constexpr double kSpikePressure = 18;
@@ -27,12 +24,20 @@ constexpr Ticks kSlack = 35 * kSecond;
 constexpr double kEarlySlack = 0.06;
 constexpr double kLateSlack = 0.15;
 
-// How far the bucket may be filled, in bursts. Those with a place can use what newcomers cannot.
-double Depth(Standing standing) {
+// What may be admitted whatever was booked, since devices come late and capacities change. Those
+// with a place get further than newcomers, and so are not crowded out.
+struct Limits {
+  // In any five seconds, as a multiple of the capacity.
+  double peak;
+  // How far the bucket may be filled, in bursts.
+  double depth;
+};
+
+Limits LimitsFor(Standing standing) {
   switch (standing) {
-    case Standing::kOnTime: return 3;
-    case Standing::kLate: return 2;
-    default: return 1.125;
+    case Standing::kOnTime: return {.peak = 1.24, .depth = 3};
+    case Standing::kLate: return {.peak = 1.22, .depth = 2};
+    default: return {.peak = 1.2, .depth = 1.125};
   }
 }
 
@@ -52,6 +57,7 @@ void Tally::Advance(Ticks now) {
 }
 
 void Ledger::Advance(Ticks now) {
+  terms_ = live_terms_;
   if (now + clock_correction_ < now_ - kClockStep) clock_correction_ = now_ - now;
   now += clock_correction_;
   if (now <= now_) return;
@@ -64,26 +70,27 @@ void Ledger::Advance(Ticks now) {
 }
 
 void Ledger::Configure(const Capacity& capacity, bool dry_run) {
-  const bool reshape = !dry_run || !configured();
-  capacity_ = capacity.per_second;
-  reserve_ = capacity.reserve;
-  if (!reshape) return;
-  calendar_.Resize(PerSecond(/*low_priority=*/reserve_ < 1));
+  terms_ = {capacity.per_second, capacity.reserve};
+  if (dry_run && configured()) return;
+  live_terms_ = terms_;
+  calendar_.Resize(PerSecond(/*low_priority=*/true));
   calendar_.Advance(now_);
 }
 
 double Ledger::PerSecond(bool low_priority) const {
-  return capacity_ * share_.value_or(default_share_) * (low_priority ? 1 - reserve_ : 1);
+  return terms_.per_second * share_.value_or(default_share_) *
+         (low_priority ? 1 - terms_.reserve : 1);
 }
 
 bool Ledger::CanAdmit(Standing standing, bool low_priority) const {
   const double burst = std::max(1.0, PerSecond() * InSeconds(calendar_.burst()));
-  if (static_cast<double>(admitted_.Count() + 1) > kPeak * 5 * burst) return false;
-  if (unserved_ >= Depth(standing) * burst) return false;
+  const Limits limits = LimitsFor(standing);
+  if (static_cast<double>(admitted_.Count() + 1) > limits.peak * 5 * burst) return false;
+  if (unserved_ >= limits.depth * burst) return false;
   if (IsDue(standing) || calendar_.HasRoom(now_, PerSecond(low_priority))) return true;
   // The present is booked, but an empty bucket shows that its devices have stayed away. That says
   // nothing to a low-priority request, since a reserve keeps the bucket empty too.
-  return unserved_ < PerSecond() / kSecond && (!low_priority || reserve_ == 0) &&
+  return unserved_ < PerSecond() / kSecond && (!low_priority || terms_.reserve == 0) &&
          calendar_.burst() == kSecond;
 }
 
@@ -104,18 +111,11 @@ void Ledger::NoteRefused(Standing standing) {
 }
 
 bool Ledger::HasPlace(Ticks wait, bool low_priority, bool near) const {
-  double usable = 1;
-  if (near) {
-    // A place that a newcomer fills costs no reject. The longer newcomers have kept coming, the
-    // more of the near future is left to them, but never more than they would use.
-    const double established = static_cast<double>(StormAge()) / kEstablishedAge;
-    usable -= std::min({1.0, established, Pressure(low_priority)});
-  }
-  return calendar_.HasRoom(now_ + wait, usable * PerSecond(low_priority));
+  return calendar_.HasRoom(now_ + wait, Bookable(low_priority, near));
 }
 
-void Ledger::Book(Ticks wait, bool low_priority) {
-  calendar_.Book(now_ + wait, PerSecond(low_priority));
+void Ledger::Book(Ticks wait, bool low_priority, bool near) {
+  calendar_.Book(now_ + wait, Bookable(low_priority, near));
 }
 
 Ticks Ledger::Horizon(bool low_priority) const {
@@ -138,6 +138,14 @@ Ticks Ledger::Horizon(bool low_priority) const {
 }
 
 bool Ledger::storming() const { return now_ - storm_end_ <= 2 * calendar_.burst(); }
+
+double Ledger::Bookable(bool low_priority, bool near) const {
+  if (!near) return PerSecond(low_priority);
+  // A place that a newcomer fills costs no reject. The longer newcomers have kept coming, the more
+  // of the near future is left to them, but never more than they would use.
+  const double established = static_cast<double>(StormAge()) / kEstablishedAge;
+  return PerSecond(low_priority) * (1 - std::min({1.0, established, Pressure(low_priority)}));
+}
 
 double Ledger::Pressure(bool low_priority) const {
   return newcomers_.PerSecond(std::min(StormAge() + 1, Tally::kWindow)) / PerSecond(low_priority);

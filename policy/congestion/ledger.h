@@ -48,12 +48,12 @@ class Ledger {
  public:
   // A clock that steps back is followed: the devices' timers do not move with it.
   void Advance(Ticks now);
-  // A dry run may come with another policy's capacity, and must not reshape the calendar.
+  // A dry run may come with another policy's capacity, which counts only until the next Advance().
   void Configure(const Capacity& capacity, bool dry_run);
   void set_share(double share) { share_ = share; }
   void set_default_share(double share) { default_share_ = share; }
 
-  bool configured() const { return capacity_ > 0; }
+  bool configured() const { return live_terms_.per_second > 0; }
   Ticks now() const { return now_; }
   // This node's rate, or what a low-priority request may use of it.
   double PerSecond(bool low_priority = false) const;
@@ -64,7 +64,7 @@ class Ledger {
 
   // `near`: the wait is so short that the storm's newcomers may still be there to fill the place.
   bool HasPlace(Ticks wait, bool low_priority, bool near) const;
-  void Book(Ticks wait, bool low_priority);
+  void Book(Ticks wait, bool low_priority, bool near);
   void Cancel(Ticks wait) { calendar_.Cancel(now_ + wait); }
   // The longest wait that is not expected to hold up the end of the storm.
   Ticks Horizon(bool low_priority) const;
@@ -74,13 +74,20 @@ class Ledger {
   const Tally& admitted() const { return admitted_; }
 
  private:
+  struct Terms {
+    double per_second = 0;
+    double reserve = 0;
+  };
+
   bool storming() const;
   Ticks StormAge() const { return storming() ? now_ - storm_start_ : 0; }
+  // The rate up to which places are given out.
+  double Bookable(bool low_priority, bool near) const;
   // The newcomers' rate, as a multiple of the capacity.
   double Pressure(bool low_priority) const;
 
-  double capacity_ = 0;
-  double reserve_ = 0;
+  Terms live_terms_;
+  Terms terms_;
   std::optional<double> share_;
   double default_share_ = 1;
 

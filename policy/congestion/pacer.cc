@@ -76,12 +76,12 @@ std::optional<Ticks> ChooseWait(Planner& planner, const Claim& claim, Ticks earl
 }
 
 // `wait` is that for the new place. Empty: the device needs or gets none.
-void MovePlace(Ledger& ledger, const Claim& claim, std::optional<Ticks> wait, bool low_priority) {
+void MovePlace(Planner& planner, const Claim& claim, std::optional<Ticks> wait) {
   if (claim.standing == Standing::kOnItsWay) {
     if (wait == claim.rest) return;
-    ledger.Cancel(claim.rest);
+    for (Ledger* ledger : planner.ledgers()) ledger->Cancel(claim.rest);
   }
-  if (wait) ledger.Book(*wait, low_priority);
+  if (wait) planner.Book(*wait);
 }
 
 }  // namespace
@@ -96,18 +96,18 @@ std::optional<Refusal> Pacer::Admit(const Demand& demand, const Moment& moment,
     return ledger->CanAdmit(claim.standing, demand.low_priority);
   });
 
-  const Ticks earliest = closed ? std::min(ToTicks(closed_for) + 1, kLongestWait) : 0;
+  const Ticks earliest = std::min(ToTicks(absl::Ceil(closed_for, ToDuration(1))), kLongestWait);
   std::optional<Ticks> wait;
   if (!admitted && !demand.unprotected) wait = ChooseWait(planner, claim, earliest);
 
   if (!demand.dry_run) {
+    MovePlace(planner, claim, wait);
     for (Ledger* ledger : ledgers) {
       if (admitted) {
         ledger->NoteAdmitted(claim.standing, demand.low_priority);
       } else {
         ledger->NoteRefused(claim.standing);
       }
-      MovePlace(*ledger, claim, wait, demand.low_priority);
     }
   }
 
@@ -185,15 +185,13 @@ Planner& Pacer::PlannerFor(const Demand& demand, Ticks now) {
   Ledger* const group = Open(demand.group_capacity, demand.dry_run, now);
   if (!stored_for_apns_.empty() || !stored_for_groups_.empty()) EnterStoredPlaces(demand, now);
 
-  const std::tuple key(apn, group, demand.low_priority);
-  auto found = planners_.find(key);
-  if (found == planners_.end()) {
-    std::vector<Ledger*> ledgers = {apn, group};
-    std::erase(ledgers, nullptr);
-    found = planners_.try_emplace(key, ledgers, demand.low_priority, BoundsOf(demand)).first;
-  }
-  found->second.SetBounds(BoundsOf(demand));
-  return found->second;
+  const DurationRange bounds = BoundsOf(demand);
+  const Routes& routes = routes_.try_emplace({bounds.min, bounds.max}, bounds).first->second;
+  const std::tuple key(apn, group, demand.low_priority, &routes);
+  if (const auto found = planners_.find(key); found != planners_.end()) return found->second;
+  std::vector<Ledger*> ledgers = {apn, group};
+  std::erase(ledgers, nullptr);
+  return planners_.try_emplace(key, std::move(ledgers), demand.low_priority, routes).first->second;
 }
 
 void Pacer::EnterStoredPlaces(const Demand& demand, Ticks now) {
@@ -205,7 +203,7 @@ void Pacer::EnterStoredPlaces(const Demand& demand, Ticks now) {
     Ledger& ledger = LedgerNamed(capacity.name);
     for (const StoredPlace& place : stored.mapped()) {
       if (place.at < now) continue;
-      ledger.Book(std::min(place.at - now, kLongestWait), place.low_priority);
+      ledger.Book(std::min(place.at - now, kLongestWait), place.low_priority, /*near=*/false);
     }
   };
   if (const Capacity* apn = demand.apn_capacity) enter(*apn, stored_for_apns_.extract(apn->name));

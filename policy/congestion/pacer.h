@@ -6,12 +6,14 @@
 #include <string>
 #include <string_view>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "absl/time/time.h"
 #include "policy/congestion/demand.h"
 #include "policy/congestion/ledger.h"
 #include "policy/congestion/planner.h"
+#include "policy/congestion/routes.h"
 #include "policy/moment.h"
 #include "policy/record.h"
 
@@ -45,8 +47,10 @@ class Pacer {
 
   double default_share_ = 1;
   std::map<std::string, Ledger, std::less<>> ledgers_;
-  // By the ledgers of the APN and the group, and low priority.
-  std::map<std::tuple<Ledger*, Ledger*, bool>, Planner> planners_;
+  // By the shortest and the longest timer.
+  std::map<std::pair<absl::Duration, absl::Duration>, Routes> routes_;
+  // By the ledgers of the APN and the group, low priority, and routes.
+  std::map<std::tuple<Ledger*, Ledger*, bool, const Routes*>, Planner> planners_;
   // By the name of an APN's capacity, and by the tag of a group's.
   std::map<std::string, std::vector<StoredPlace>> stored_for_apns_;
   std::map<uint32_t, std::vector<StoredPlace>> stored_for_groups_;

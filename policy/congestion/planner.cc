@@ -5,32 +5,29 @@
 
 namespace esm::policy {
 
-Planner::Planner(std::vector<Ledger*> ledgers, bool low_priority, const DurationRange& bounds)
-    : ledgers_(std::move(ledgers)), low_priority_(low_priority), bounds_(bounds), routes_(bounds) {}
-
-void Planner::SetBounds(const DurationRange& bounds) {
-  if (bounds == bounds_) return;
-  bounds_ = bounds;
-  routes_ = Routes(bounds);
-  progress_ = {};
-}
+Planner::Planner(std::vector<Ledger*> ledgers, bool low_priority, const Routes& routes)
+    : ledgers_(std::move(ledgers)), low_priority_(low_priority), routes_(routes) {}
 
 std::optional<Ticks> Planner::FindPlace(Ticks earliest) {
   Ticks horizon = 0;
   for (const Ledger* ledger : ledgers_) {
-    if (ledger->PerSecond(low_priority_) <= 0) return std::nullopt;
     horizon = std::max(horizon, ledger->Horizon(low_priority_));
   }
   Resume(earliest);
   if (const auto wait = WithFewLegs(earliest + horizon)) return wait;
   const std::optional<Ticks> soonest = WithAnyLegs();
   if (!soonest) return std::nullopt;
+  // The timer that goes a little further may save a leg.
   return WithFewLegs(*soonest + kMinute).value_or(*soonest);
 }
 
 std::optional<Ticks> Planner::FindDirectPlace(Ticks earliest, Ticks latest) {
   Resume(earliest);
   return FirstFree(routes_.one_leg(), progress_.one_leg, latest);
+}
+
+void Planner::Book(Ticks wait) {
+  for (Ledger* ledger : ledgers_) ledger->Book(wait, low_priority_, IsNear(wait));
 }
 
 void Planner::Resume(Ticks earliest) {
@@ -46,13 +43,19 @@ void Planner::Resume(Ticks earliest) {
 
 std::optional<Ticks> Planner::WithFewLegs(Ticks latest) {
   if (const auto wait = FirstFree(routes_.one_leg(), progress_.one_leg, latest)) return wait;
+  if (const auto wait = FirstFree(routes_.two_legs_passed(), progress_.two_legs_passed, latest)) {
+    return wait;
+  }
   return FirstFree(routes_.two_legs(), progress_.two_legs, latest);
 }
 
 std::optional<Ticks> Planner::WithAnyLegs() {
+  // Going through a full calendar takes milliseconds, so it is done once a minute.
+  if (progress_.now < exhausted_at_ + kMinute) return std::nullopt;
   for (Ticks& wait = progress_.any_legs; wait <= kLongestWait; wait += routes_.step()) {
     if (IsFree(wait) && routes_.Reaches(wait)) return wait;
   }
+  exhausted_at_ = progress_.now;
   return std::nullopt;
 }
 
@@ -66,11 +69,15 @@ std::optional<Ticks> Planner::FirstFree(std::span<const Ticks> waits, size_t& ne
 
 bool Planner::IsFree(Ticks wait) const {
   if (wait < progress_.earliest) return false;
-  const bool near = wait < kMinute && wait < routes_.one_leg().back();
   for (const Ledger* ledger : ledgers_) {
-    if (!ledger->HasPlace(wait, low_priority_, near)) return false;
+    if (!ledger->HasPlace(wait, low_priority_, IsNear(wait))) return false;
   }
   return true;
+}
+
+// However short the operator's bound, the longest timer must be able to fill its place.
+bool Planner::IsNear(Ticks wait) const {
+  return wait < std::min(kMinute, routes_.one_leg().back());
 }
 
 }  // namespace esm::policy

@@ -5,7 +5,6 @@
 #include <span>
 #include <vector>
 
-#include "policy/capacity.h"
 #include "policy/congestion/ledger.h"
 #include "policy/congestion/routes.h"
 #include "policy/congestion/tick.h"
@@ -15,17 +14,18 @@ namespace esm::policy {
 // Finds places for one kind of request: that which needs the same ledgers, at the same priority.
 class Planner {
  public:
-  // One ledger or two, which must outlive this.
-  Planner(std::vector<Ledger*> ledgers, bool low_priority, const DurationRange& bounds);
+  // One ledger or two. They and the routes must outlive this.
+  Planner(std::vector<Ledger*> ledgers, bool low_priority, const Routes& routes);
 
   const std::vector<Ledger*>& ledgers() const { return ledgers_; }
   const Routes& routes() const { return routes_; }
-  void SetBounds(const DurationRange& bounds);
 
   // The wait for the best free place from `earliest` on. Books nothing. Empty if there is none.
   std::optional<Ticks> FindPlace(Ticks earliest);
   // The same for a place that one timer reaches, up to `latest`.
   std::optional<Ticks> FindDirectPlace(Ticks earliest, Ticks latest);
+  // Takes a place that one of those found, in every ledger.
+  void Book(Ticks wait);
 
  private:
   // Places only fill up, so within a tick each search goes on from where the last one stopped.
@@ -34,6 +34,7 @@ class Planner {
     Ticks earliest = 0;
     double per_second = 0;
     size_t one_leg = 0;
+    size_t two_legs_passed = 0;
     size_t two_legs = 0;
     Ticks any_legs = 0;
   };
@@ -43,12 +44,14 @@ class Planner {
   std::optional<Ticks> WithAnyLegs();
   std::optional<Ticks> FirstFree(std::span<const Ticks> waits, size_t& next, Ticks latest) const;
   bool IsFree(Ticks wait) const;
+  bool IsNear(Ticks wait) const;
 
   std::vector<Ledger*> ledgers_;
   bool low_priority_;
-  DurationRange bounds_;
-  Routes routes_;
+  const Routes& routes_;
   Progress progress_;
+  // When a search through every wait last found nothing.
+  Ticks exhausted_at_ = -kMinute;
 };
 
 }  // namespace esm::policy

@@ -28,6 +28,9 @@ Routes::Routes(const DurationRange& bounds) {
   }
   std::sort(two_legs_.begin(), two_legs_.end());
   two_legs_.erase(std::unique(two_legs_.begin(), two_legs_.end()), two_legs_.end());
+  for (const Ticks wait : two_legs_) {
+    if (wait % (30 * kSecond) > 15 * kSecond) two_legs_passed_.push_back(wait);
+  }
 }
 
 bool Routes::Reaches(Ticks wait) const {

@@ -21,6 +21,9 @@ class Routes {
   // Both ascending. The first is never empty.
   std::span<const Ticks> one_leg() const { return one_leg_; }
   std::span<const Ticks> two_legs() const { return two_legs_; }
+  // Those of two_legs() that end up to 14 seconds before a whole half minute. Newcomers reach far
+  // places by whole half minutes, so they have just passed these, and will be last to come to them.
+  std::span<const Ticks> two_legs_passed() const { return two_legs_passed_; }
   // Every wait is a multiple of this.
   Ticks step() const { return step_; }
 
@@ -32,6 +35,7 @@ class Routes {
  private:
   std::vector<Ticks> one_leg_;
   std::vector<Ticks> two_legs_;
+  std::vector<Ticks> two_legs_passed_;
   Ticks step_ = 0;
 };
 
