@@ -5,7 +5,7 @@ package(default_visibility = [
 
 cc_binary(
     name = "esmd",
-    srcs = ["main.cc", "pool_absent.cc"],
+    srcs = ["main.cc"],
     visibility = ["//visibility:public"],
     deps = [
         ":default_address",

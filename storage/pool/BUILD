@@ -1,12 +1,63 @@
+package(default_visibility = ["//tests:__subpackages__"])
+
 cc_library(
     name = "pool",
-    hdrs = [
-        "options.h",
-        "pool.h",
-    ],
+    srcs = ["pool.cc"],
+    hdrs = ["pool.h"],
     visibility = ["//:storage_users"],
     deps = [
+        ":link",
+        ":member",
+        ":options",
         "//policy/congestion",
+        "//storage:periodic",
         "//storage:store",
+    ],
+)
+
+cc_library(
+    name = "options",
+    hdrs = ["options.h"],
+    visibility = ["//:storage_users"],
+    deps = ["//storage:options"],
+)
+
+cc_library(
+    name = "member",
+    srcs = [
+        "coverage.cc",
+        "member.cc",
+        "resender.cc",
+        "roster.cc",
+        "shares.cc",
+    ],
+    hdrs = [
+        "coverage.h",
+        "member.h",
+        "resender.h",
+        "roster.h",
+        "shares.h",
+        "status.h",
+    ],
+    deps = [
+        ":link",
+        "//policy/congestion",
+        "//storage:codec",
+        "//storage:replica",
+        "//storage:store",
+    ],
+)
+
+cc_library(
+    name = "link",
+    srcs = [
+        "link.cc",
+        "nats.cc",
+        "nats.h",
+    ],
+    hdrs = ["link.h"],
+    deps = [
+        ":options",
+        "//third_party:nats",
     ],
 )

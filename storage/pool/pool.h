@@ -1,37 +1,15 @@
 // Keeps the stores of several nodes alike, and shares capacities among them, through NATS.
 #pragma once
 
-#include <cstdint>
 #include <memory>
-#include <string>
-#include <vector>
 
 #include "absl/status/statusor.h"
-#include "absl/time/time.h"
 #include "policy/congestion/congestion.h"
-#include "storage/options.h"
 #include "storage/pool/options.h"
+#include "storage/pool/status.h"
 #include "storage/store.h"
 
 namespace esm::storage {
-
-struct PeerStatus {
-  std::string node;
-  absl::Duration silence;
-};
-
-struct PoolStatus {
-  std::string node;
-  // This node's own messages are coming back through NATS.
-  bool connected = false;
-  // Why they are not.
-  std::string error;
-  // This node's changes that NATS has yet to acknowledge.
-  uint64_t backlog = 0;
-  // How long this node's latest message took to come back.
-  absl::Duration lag;
-  std::vector<PeerStatus> peers;
-};
 
 // Works on threads of its own: nobody who calls the store waits for the network.
 class Pool {
@@ -47,10 +25,10 @@ class Pool {
   PoolStatus status() const;
 
  private:
-  class Member;
-  explicit Pool(std::unique_ptr<Member> member);
+  class Runner;
+  explicit Pool(std::unique_ptr<Runner> runner);
 
-  std::unique_ptr<Member> member_;
+  std::unique_ptr<Runner> runner_;
 };
 
 }  // namespace esm::storage

@@ -1,0 +1,79 @@
+// What one node says to its pool, and what it makes of what it hears. No network and no clock.
+#pragma once
+
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "esm/v1/record.pb.h"
+#include "policy/congestion/congestion.h"
+#include "storage/pool/link.h"
+#include "storage/pool/resender.h"
+#include "storage/pool/roster.h"
+#include "storage/pool/shares.h"
+#include "storage/pool/status.h"
+#include "storage/store.h"
+
+namespace esm::storage {
+
+// One thread may send while another receives, and any may ask for the status.
+class Member {
+ public:
+  static constexpr size_t kOutboxLimit = 250'000;
+
+  Member(std::string node, Store& store, policy::Congestion& congestion, absl::Time now,
+         size_t outbox_limit = kOutboxLimit);
+
+  // For each new link, before anything is received on it. Gives the sequence to read from.
+  uint64_t Attach(const StreamState& stream);
+
+  // The message to publish, or null if there is nothing to say yet. It stays the same until Sent().
+  const std::string* NextMessage(absl::Time now, bool leaving = false);
+  void Sent();
+
+  void Receive(const Delivery& delivery, absl::Time now);
+
+  // `connected` is false if another node goes by the same name. It knows nothing of the link.
+  PoolStatus status(absl::Time now) const;
+
+ private:
+  bool AddNews(v1::PoolMessage& message, absl::Time now);
+  void AddEntries(v1::PoolMessage& message);
+  void MergeEntries(const v1::PoolMessage& message, absl::Time now);
+  void NoteMessage(const v1::PoolMessage& message, absl::Time now);
+  void PassOnOrders(absl::Time now);
+
+  const std::string node_;
+  const uint64_t run_;
+  Store& store_;
+  Replica& replica_;
+  policy::Congestion& congestion_;
+
+  mutable std::mutex mutex_;
+  v1::PoolProgress progress_;
+  Roster roster_;
+  Shares shares_;
+  // Those that ask this node, until the sender looks at them.
+  std::vector<v1::PoolWant> wants_;
+  // A message of this run has come back on this link, so what follows is no history.
+  bool caught_up_ = false;
+  absl::Duration lag_;
+  absl::Time namesake_heard_ = absl::InfinitePast();
+  uint64_t in_flight_ = 0;
+  // Changes that only a resend can deliver, all with stamps up to owed_through_.
+  uint64_t owed_ = 0;
+  Stamp owed_through_ = 0;
+
+  // The sender's own.
+  std::optional<Resender> resender_;
+  std::string unsent_;
+  absl::Time last_message_ = absl::InfinitePast();
+  Loads last_loads_;
+
+  // The receiver's own.
+  absl::Time orders_passed_on_ = absl::InfinitePast();
+};
+
+}  // namespace esm::storage

@@ -1,0 +1,141 @@
+#include "storage/pool/pool.h"
+
+#include <future>
+#include <mutex>
+#include <stop_token>
+#include <thread>
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "storage/periodic.h"
+#include "storage/pool/link.h"
+#include "storage/pool/member.h"
+
+namespace esm::storage {
+namespace {
+
+// Changes gather for this long, and share a message.
+constexpr std::chrono::milliseconds kSendInterval(10);
+constexpr size_t kFullMessageSize = 100'000;
+constexpr std::chrono::milliseconds kRetryInterval(500);
+// This node's own heartbeat comes every second, so such a silence means a dead subscription.
+constexpr std::chrono::seconds kLongestSilence(4);
+constexpr std::chrono::seconds kFarewellTime(2);
+
+}  // namespace
+
+// Carries a member's messages over one link after another.
+class Pool::Runner {
+ public:
+  Runner(PoolOptions options, Store& store, policy::Congestion& congestion)
+      : options_(std::move(options)),
+        member_(options_.node, store, congestion, absl::Now()),
+        thread_([this](const std::stop_token& stop) { Run(stop); }) {}
+
+  PoolStatus status() const {
+    PoolStatus status = member_.status(absl::Now());
+    const std::lock_guard lock(mutex_);
+    if (!error_.empty()) status.error = error_;
+    status.connected = status.error.empty();
+    return status;
+  }
+
+ private:
+  void Run(const std::stop_token& stop) {
+    do {
+      const absl::Status result = RunLink(stop);
+      if (!result.ok()) NoteLink(result);
+    } while (Pause(kRetryInterval, stop));
+  }
+
+  absl::Status RunLink(const std::stop_token& stop) {
+    const absl::StatusOr<std::unique_ptr<Link>> connected = Link::Connect(options_);
+    if (!connected.ok()) return connected.status();
+    Link& link = **connected;
+    if (absl::Status status = link.Follow(member_.Attach(link.stream())); !status.ok()) {
+      return status;
+    }
+
+    std::promise<absl::Status> read_result;
+    std::future<absl::Status> read_failure = read_result.get_future();
+    const std::jthread reader(
+        [&](const std::stop_token& done) { read_result.set_value(Read(link, done)); });
+    while (!stop.stop_requested()) {
+      const absl::StatusOr<size_t> sent = Send(link, false);
+      if (!sent.ok()) return sent.status();
+      const auto pause = *sent < kFullMessageSize ? kSendInterval : std::chrono::milliseconds(1);
+      if (read_failure.wait_for(pause) == std::future_status::ready) return read_failure.get();
+    }
+    return Leave(link);
+  }
+
+  // Gives the size of the message, or zero if none was due.
+  absl::StatusOr<size_t> Send(Link& link, bool leaving) {
+    const std::string* message = member_.NextMessage(absl::Now(), leaving);
+    if (message == nullptr) return size_t{0};
+    const size_t size = message->size();
+    if (absl::Status status = link.Publish(*message); !status.ok()) return status;
+    member_.Sent();
+    NoteLink(absl::OkStatus());
+    return size;
+  }
+
+  absl::Status Leave(Link& link) {
+    const SteadyClock::time_point deadline = SteadyClock::now() + kFarewellTime;
+    while (SteadyClock::now() < deadline) {
+      const absl::StatusOr<size_t> sent = Send(link, false);
+      if (!sent.ok()) return sent.status();
+      if (*sent == 0) break;
+    }
+    return Send(link, true).status();
+  }
+
+  absl::Status Read(Link& link, const std::stop_token& done) {
+    SteadyClock::time_point heard = SteadyClock::now();
+    while (!done.stop_requested()) {
+      const absl::StatusOr<std::optional<Delivery>> delivery = link.Read();
+      if (!delivery.ok()) return delivery.status();
+      if (delivery->has_value()) {
+        member_.Receive(**delivery, absl::Now());
+        heard = SteadyClock::now();
+      } else if (SteadyClock::now() - heard > kLongestSilence) {
+        return absl::UnavailableError("NATS has stopped delivering");
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  // One line for an outage, however often it is tried again.
+  void NoteLink(const absl::Status& result) {
+    {
+      const std::lock_guard lock(mutex_);
+      error_ = std::string(result.message());
+    }
+    if (std::exchange(reported_up_, result.ok()) == result.ok()) return;
+    options_.report(!result.ok(), result.ok() ? "connected to the pool as " + options_.node
+                                              : "cut off from the pool, deciding alone: " +
+                                                    std::string(result.message()));
+  }
+
+  const PoolOptions options_;
+  Member member_;
+  mutable std::mutex mutex_;
+  std::string error_ = "not connected yet";
+  std::optional<bool> reported_up_;
+  std::jthread thread_;
+};
+
+absl::StatusOr<std::unique_ptr<Pool>> Pool::Join(PoolOptions options, Store& store,
+                                                 policy::Congestion& congestion) {
+  if (absl::Status status = Link::Check(options); !status.ok()) return status;
+  return std::unique_ptr<Pool>(
+      new Pool(std::make_unique<Runner>(std::move(options), store, congestion)));
+}
+
+Pool::Pool(std::unique_ptr<Runner> runner) : runner_(std::move(runner)) {}
+
+Pool::~Pool() = default;
+
+PoolStatus Pool::status() const { return runner_->status(); }
+
+}  // namespace esm::storage
