@@ -3,8 +3,10 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <future>
 #include <utility>
 
+#include "grpc/grpc.h"
 #include "grpcpp/health_check_service_interface.h"
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
@@ -20,6 +22,7 @@ namespace {
 
 // How long a stop waits for a client that does not take its answers.
 constexpr std::chrono::seconds kStopGrace{2};
+constexpr std::chrono::milliseconds kGoodbyeGrace{100};
 constexpr int kHealthChecksToMiss = 5;
 constexpr size_t kMaxGrpcMemory = size_t{1} << 30;
 // For admin and reflection calls.
@@ -108,8 +111,14 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& optio
 RpcServer::~RpcServer() {
   parts_->server->GetHealthCheckService()->Shutdown();
   for (const auto& worker : parts_->workers) worker->EndStreams();
-  parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);
+  const std::future<void> shutdown = std::async(std::launch::async, [this] {
+    parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);
+  });
   for (const auto& worker : parts_->workers) worker->Stop();
+  // Every call is over, but gRPC would spend the whole grace on an idle client's goodbye.
+  if (shutdown.wait_for(kGoodbyeGrace) == std::future_status::timeout) {
+    grpc_server_cancel_all_calls(parts_->server->c_server());
+  }
 }
 
 std::vector<std::string> RpcServer::addresses() const {

@@ -40,8 +40,10 @@ class RenewedCredentials final : public grpc::ServerCredentials {
     }
     const grpc_ssl_pem_key_cert_pair pair = {material->identity.key.c_str(),
                                              material->identity.cert.c_str()};
-    *config = grpc_ssl_server_certificate_config_create(
-        material->client_ca.empty() ? nullptr : material->client_ca.c_str(), &pair, 1);
+    // gRPC insists on authorities even where it asks no client for a certificate.
+    const char* authorities =
+        material->client_ca.empty() ? pair.cert_chain : material->client_ca.c_str();
+    *config = grpc_ssl_server_certificate_config_create(authorities, &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 

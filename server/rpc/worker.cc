@@ -25,6 +25,14 @@ gpr_timespec Never() { return gpr_inf_future(GPR_CLOCK_MONOTONIC); }
 Worker::Worker(Node& node, std::unique_ptr<grpc::ServerCompletionQueue> queue, int max_pending)
     : node_(node), queue_(std::move(queue)), max_pending_(max_pending), responder_(node) {}
 
+Worker::~Worker() {
+  queue_->Shutdown();
+  void* tag = nullptr;
+  bool ok = false;
+  while (queue_->Next(&tag, &ok)) {
+  }
+}
+
 void Worker::Start() { thread_ = std::thread(&Worker::Run, this); }
 
 int Worker::Ping() {
@@ -61,9 +69,6 @@ void Worker::Run() {
     if (!RoundIsOpen()) continue;
     if (!arrived || ++round_events_ > kEventsPerRound + kEventsPerRequest * round_weight_)
       EndRound();
-  }
-  queue_->Shutdown();
-  while (queue_->Next(&tag, &ok)) {
   }
 }
 

@@ -70,6 +70,8 @@ class Call {
 class Worker {
  public:
   Worker(Node& node, std::unique_ptr<grpc::ServerCompletionQueue> queue, int max_pending);
+  // The server must have been shut down.
+  ~Worker();
 
   // For other threads, in this order.
 
@@ -78,7 +80,7 @@ class Worker {
   int Ping();
   // Ends every stream, also later ones, once it has sent what is decided.
   void EndStreams();
-  // Returns when every call is over. The server must have been shut down.
+  // Returns when every call is over, which takes the server's shutdown.
   void Stop();
 
   // For the calls, on the worker's thread.
