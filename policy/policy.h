@@ -92,6 +92,7 @@ class MatchList {
   }
 
   const std::vector<Entry>& entries() const { return entries_; }
+  const ConditionIndex& index() const { return index_; }
 
   // Passes over entries for which `applies` is false. Null if none is left.
   template <typename Filter>

@@ -3,6 +3,7 @@ cc_library(
     name = "document",
     srcs = [
         "diagnostic.cc",
+        "ranges.cc",
         "schema.cc",
         "text.cc",
         "values.cc",
@@ -10,6 +11,7 @@ cc_library(
     ],
     hdrs = [
         "diagnostic.h",
+        "ranges.h",
         "schema.h",
         "text.h",
         "values.h",
@@ -19,11 +21,21 @@ cc_library(
     deps = [
         "//nas:apn",
         "//nas:digits",
+        "//nas:timer",
+        "//policy:capacity",
         "//policy:condition",
         "//proto:policy_proto",
         "//third_party:absl",
         "//third_party:yaml_cpp",
     ],
+)
+
+cc_library(
+    name = "covers",
+    srcs = ["covers.cc"],
+    hdrs = ["covers.h"],
+    visibility = ["//tests/policy_file:__pkg__"],
+    deps = ["//policy:condition"],
 )
 
 cc_library(
@@ -33,11 +45,15 @@ cc_library(
         "apns.h",
         "causes.cc",
         "causes.h",
+        "dead_rules.cc",
+        "dead_rules.h",
         "list_file.cc",
         "list_file.h",
         "lists.cc",
         "lists.h",
         "load.cc",
+        "long_holds.cc",
+        "long_holds.h",
         "rules.cc",
         "rules.h",
         "timers.cc",
@@ -50,9 +66,12 @@ cc_library(
     hdrs = ["load.h"],
     visibility = ["//:policy_users"],
     deps = [
+        ":covers",
         ":document",
         "//nas:timer",
         "//policy",
+        "//policy:back_off",
+        "//policy:forecast",
         "//third_party:openssl",
     ],
 )

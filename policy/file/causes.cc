@@ -40,9 +40,9 @@ void CheckIe(const Node& ie, nas::Cause cause, const std::vector<Situation>& sit
   const auto is_banned = [&](const Situation& situation) { return ban_in(situation).has_value(); };
   if (!std::all_of(situations.begin(), situations.end(), is_banned)) return;
   if (const std::optional<Ban> ban = ban_in(Situation{situations.front().release})) {
-    report.Error(ie.place, absl::StrFormat("%s: %s", nas::Describe(cause), Describe(*ban)));
+    report.Error(ie.place, absl::StrFormat("%s: %s", nas::Describe(cause), ban->ToString()));
   } else {
-    report.Warn(ie.place, "this will never be sent: " + Describe(*ban_in(situations.front())));
+    report.Warn(ie.place, "this will never be sent: " + ban_in(situations.front())->ToString());
   }
 }
 
@@ -79,7 +79,7 @@ std::optional<nas::Cause> ReadRejectCause(const Node& node, Report& report) {
   const auto cause = static_cast<nas::Cause>(node.number);
   const std::optional<Ban> ban = CauseBan(cause);
   if (!ban) return cause;
-  report.Error(node.place, Describe(*ban));
+  report.Error(node.place, ban->ToString());
   return std::nullopt;
 }
 
@@ -87,7 +87,7 @@ absl::StatusOr<nas::Cause> ParseCause(std::string_view text) {
   const absl::StatusOr<int> number = ParseEnum(text, *v1::EsmCause_descriptor());
   if (!number.ok()) return number.status();
   const auto cause = static_cast<nas::Cause>(*number);
-  if (const auto ban = CauseBan(cause)) return absl::InvalidArgumentError(Describe(*ban));
+  if (const auto ban = CauseBan(cause)) return absl::InvalidArgumentError(ban->ToString());
   return cause;
 }
 
@@ -115,7 +115,8 @@ void ReadCauses(const Node& root, Policy& policy, Report& report) {
     AddOnce(policy.causes, *cause, std::move(ies), key, report);
   }
   for (const Node& key : root.Each("gtpv2_causes")) {
-    const std::optional<int> from = ReadBetween(&key, 1, 255, "a GTPv2 cause", report);
+    const std::optional<int> from =
+        ReadBetween(&key, 64, 255, "a GTPv2 cause that refuses", report);
     const std::optional<nas::Cause> to = ReadRejectCause(key.value(), report);
     if (from && to) AddOnce(policy.gtpv2_causes, *from, *to, key, report);
   }

@@ -37,66 +37,70 @@ class Rows {
   bool Next() {
     while (!rest_.empty()) {
       ReadRow();
-      if (filled() > 0) return true;
+      if (filled() > 0 || open_quote_) return true;
     }
     return false;
   }
 
+  // For a table whose first column is not the one to read, and may hold "#8".
+  void TakeHashAsText() { has_comments_ = false; }
+
   const std::vector<Cell>& cells() const { return cells_; }
-  size_t filled() const {
-    return std::count_if(cells_.begin(), cells_.end(),
-                         [](const Cell& cell) { return !cell.text.empty(); });
-  }
+  size_t filled() const { return std::count_if(cells_.begin(), cells_.end(), IsFilled); }
   const Cell& first_filled() const {
-    return *std::find_if(cells_.begin(), cells_.end(),
-                         [](const Cell& cell) { return !cell.text.empty(); });
+    const auto found = std::find_if(cells_.begin(), cells_.end(), IsFilled);
+    return found == cells_.end() ? cells_.front() : *found;
   }
   // Where a quote opens that the file never closes.
   std::optional<Place> open_quote() const { return open_quote_; }
 
  private:
+  static bool IsFilled(const Cell& cell) { return !cell.text.empty(); }
+
   void ReadRow() {
     cells_.clear();
     Place place = {line_, 1};
     while (true) {
       const size_t size = CellSize(place);
-      std::string_view text = rest_.substr(0, size);
-      line_ += std::count(text.begin(), text.end(), '\n');
-      if (IsCommentOrDirective()) text = {};
-      if (!Trim(text).starts_with('"')) text = text.substr(0, text.find(" #"));
+      const std::string_view text = rest_.substr(0, size);
       cells_.push_back({Unquote(text), place});
+      line_ += std::count(text.begin(), text.end(), '\n');
       place.column += static_cast<int>(size) + 1;
-      const bool last = size == rest_.size() || rest_[size] == '\n';
-      rest_.remove_prefix(std::min(size + 1, rest_.size()));
-      if (last) break;
+      rest_.remove_prefix(size);
+      if (separator_ == '\n' || !rest_.starts_with(separator_)) break;
+      rest_.remove_prefix(1);
     }
+    // What is left of the line is a comment.
+    const size_t end = rest_.find('\n');
+    rest_.remove_prefix(end == std::string_view::npos ? rest_.size() : end + 1);
     ++line_;
   }
 
-  // Excel reads "sep=;" as the name of the separator.
-  bool IsCommentOrDirective() const {
-    const size_t start = rest_.find_first_not_of(' ');
-    return cells_.empty() && start != std::string_view::npos &&
-           (rest_[start] == '#' || rest_.starts_with("sep="));
-  }
-
   size_t CellSize(Place place) {
-    const char separator =
-        IsCommentOrDirective() || cells_.size() == kMostColumns ? '\n' : separator_;
+    const char separator = cells_.size() == kMostColumns ? '\n' : separator_;
     // A quote inside a cell, as in 5" screen, is only a character.
     const size_t start = rest_.find_first_not_of(" =");
     const bool may_quote = start != std::string_view::npos && rest_[start] == '"';
     bool quoted = false;
     for (size_t i = 0; i < rest_.size(); ++i) {
       if (may_quote && rest_[i] == '"') quoted = !quoted;
-      if (!quoted && (rest_[i] == separator || rest_[i] == '\n')) return i;
+      if (!quoted && (rest_[i] == separator || rest_[i] == '\n' || StartsComment(i))) return i;
     }
     if (quoted) open_quote_ = place;
     return rest_.size();
   }
 
+  bool StartsComment(size_t at) const {
+    if (rest_[at] != '#' || !cells_.empty()) return false;
+    const bool space_follows = at + 1 == rest_.size() || absl::ascii_isspace(rest_[at + 1]);
+    if (!has_comments_) return at == 0 && space_follows;
+    // "#,IMSI" is a row of headings.
+    return at == 0 ? space_follows || rest_[1] != separator_ : absl::ascii_isblank(rest_[at - 1]);
+  }
+
   std::string_view rest_;
   char separator_;
+  bool has_comments_ = true;
   int line_ = 1;
   std::vector<Cell> cells_;
   std::optional<Place> open_quote_;
@@ -105,10 +109,11 @@ class Rows {
 // The one that splits the most of the first rows. A comma comes last, since it is also the decimal
 // sign where the semicolon separates.
 char FindSeparator(std::string_view text) {
+  constexpr size_t kSampleSize = 1 << 16;
   char best = '\n';
   int most = 0;
   for (const char separator : {'\t', ';', '|', ','}) {
-    Rows rows(text, separator);
+    Rows rows(text.substr(0, kSampleSize), separator);
     int split = 0;
     for (int i = 0; i < kMostRowsAboveValues && rows.Next(); ++i) {
       // "1,01E+12" is one number.
@@ -125,36 +130,54 @@ char FindSeparator(std::string_view text) {
   return best;
 }
 
-// Leaves `rows` just after the heading, if there is one.
-std::optional<size_t> FindHeading(Rows& rows, std::string_view heading) {
-  const std::string wanted = Fold(heading);
-  const auto is_wanted = [&](const Cell& cell) {
-    const std::string found = Fold(cell.text);
-    return cell.text == heading || (!wanted.empty() && (found == wanted || found == wanted + "s"));
-  };
-  Rows ahead = rows;
-  for (int i = 0; i < kMostRowsAboveValues && ahead.Next(); ++i) {
-    const auto found = std::find_if(ahead.cells().begin(), ahead.cells().end(), is_wanted);
-    if (found == ahead.cells().end()) continue;
-    rows = ahead;
-    return found - ahead.cells().begin();
-  }
-  return std::nullopt;
-}
-
 // Words, as opposed to a number with a slip in it.
 bool IsWords(std::string_view text) {
   const auto letters = std::count_if(
       text.begin(), text.end(), [](unsigned char c) { return absl::ascii_isalpha(c) || c > 0x7F; });
-  return !text.starts_with("0x") && letters > 2;
+  return !text.starts_with("0x") && letters > 0 &&
+         letters * 2 >= std::count_if(text.begin(), text.end(), absl::ascii_isdigit);
 }
 
-void SkipWords(Rows& rows) {
+// Whether the row could be a value of a list with one column, and so ends the search for a heading.
+bool MayBeValue(const Rows& rows, std::string_view key) {
+  if (rows.filled() != 1) return false;
+  const std::string_view text = rows.first_filled().text;
+  // Excel reads "sep=;" as the name of the separator.
+  if (key == "apn") return text.find_first_of(" =") == std::string_view::npos;
+  return !IsWords(text);
+}
+
+// Leaves `rows` just after the heading, if there is one.
+std::optional<size_t> FindHeading(Rows& rows, const ListFile& file, std::string_view key) {
+  const std::string wanted = Fold(file.column.empty() ? key : file.column);
+  const auto is_wanted = [&](const Cell& cell) {
+    // A heading in another script folds to nothing.
+    if (wanted.empty()) return cell.text == file.column;
+    const std::string found = Fold(cell.text);
+    return found == wanted || (file.column.empty() && found == wanted + "s");
+  };
   Rows ahead = rows;
   for (int i = 0; i < kMostRowsAboveValues && ahead.Next(); ++i) {
-    if (ahead.filled() > 1 || !IsWords(ahead.first_filled().text)) return;
-    rows = ahead;
+    const auto found = std::find_if(ahead.cells().begin(), ahead.cells().end(), is_wanted);
+    if (found != ahead.cells().end()) {
+      rows = ahead;
+      return found - ahead.cells().begin();
+    }
+    if (file.column.empty() && ahead.cells().size() == 1 && MayBeValue(ahead, key)) break;
   }
+  return std::nullopt;
+}
+
+// Passes over the title and heading of a list with one column, and counts them.
+int SkipWords(Rows& rows, std::string_view key) {
+  Rows ahead = rows;
+  int skipped = 0;
+  while (skipped < kMostRowsAboveValues && ahead.Next() && ahead.filled() == 1 &&
+         !MayBeValue(ahead, key)) {
+    rows = ahead;
+    ++skipped;
+  }
+  return skipped;
 }
 
 }  // namespace
@@ -165,12 +188,14 @@ void ReadListFile(const ListFile& file, std::string_view key, Report& report,
     report.Add({Diagnostic::Severity::kError, file.path, place.line, place.column, message});
   };
   Rows rows(file.text, FindSeparator(file.text));
-  const std::optional<size_t> column = FindHeading(rows, file.column.empty() ? key : file.column);
+  const std::optional<size_t> column = FindHeading(rows, file, key);
   if (!column && !file.column.empty()) {
     return refuse({}, absl::StrFormat("no column has the heading %s", Quote(file.column)));
   }
-  // Only among APNs can a heading pass for a value.
-  if (!column && key != "apn") SkipWords(rows);
+  if (column.value_or(0) > 0) rows.TakeHashAsText();
+  if (!column && SkipWords(rows, key) > 1 && !Rows(rows).Next()) {
+    return refuse({}, absl::StrFormat("the file has only words, and no value for %s", Quote(key)));
+  }
 
   while (rows.Next() && !rows.open_quote()) {
     if (!column && rows.filled() > 1) {
@@ -181,6 +206,7 @@ void ReadListFile(const ListFile& file, std::string_view key, Report& report,
     }
     if (column && *column >= rows.cells().size()) {
       refuse(rows.first_filled().place, absl::StrFormat("this row has no column %d", *column + 1));
+      if (report.full()) return;
       continue;
     }
     const Cell& cell = column ? rows.cells()[*column] : rows.first_filled();

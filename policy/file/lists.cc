@@ -4,15 +4,17 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "policy/file/text.h"
 
 namespace esm::policy {
 
-Lists::Lists(std::span<const Node> entries, Version& version, Report& report) : report_(report) {
-  for (const Node& entry : entries) lists_.emplace(entry.text, List{&entry, Open(entry, version)});
+Lists::Lists(std::span<const Node> entries, const FileReader& read, Version& version,
+             Report& report)
+    : report_(report) {
+  for (const Node& entry : entries)
+    lists_.emplace(entry.text, List{&entry, Open(entry, read, version)});
 }
 
-std::optional<ListFile> Lists::Open(const Node& entry, Version& version) {
+std::optional<ListFile> Lists::Open(const Node& entry, const FileReader& read, Version& version) {
   const Node& source = entry.value();
   if (source.kind != Node::Kind::kFaulty && !source.Has("values") && !source.Has("file")) {
     report_.Error(entry.place,
@@ -22,7 +24,7 @@ std::optional<ListFile> Lists::Open(const Node& entry, Version& version) {
   if (name == nullptr || bytes_ > kMaxListBytes || report_.full()) return std::nullopt;
 
   std::string path = PathFrom(report_.file(), name->text);
-  absl::StatusOr<std::string> content = ReadBytes(path);
+  absl::StatusOr<std::string> content = read(path);
   // A file that is too large has cost as much to read as one that just fits.
   bytes_ += content.ok()                           ? content->size()
             : absl::IsOutOfRange(content.status()) ? kMaxFileSize

@@ -13,6 +13,7 @@
 #include "absl/status/status.h"
 #include "policy/file/diagnostic.h"
 #include "policy/file/list_file.h"
+#include "policy/file/text.h"
 #include "policy/file/version.h"
 #include "policy/file/yaml.h"
 
@@ -21,11 +22,13 @@ namespace esm::policy {
 // For all of a policy's lists together.
 inline constexpr size_t kMaxListBytes = size_t{128} << 20;
 inline constexpr size_t kMaxListValues = 5'000'000;
+// Each use of a short list is filed in the index of the rules under all of its values.
+inline constexpr size_t kMaxListUses = 50'000;
 
 class Lists {
  public:
   // Reads the files, and adds them to `version`. `entries` must outlive this.
-  Lists(std::span<const Node> entries, Version& version, Report& report);
+  Lists(std::span<const Node> entries, const FileReader& read, Version& version, Report& report);
 
   // Gives `take` each value of the list that `reference` ("$name") names, for use under `key`.
   // An error that it returns is reported at the value.
@@ -41,7 +44,7 @@ class Lists {
     bool used = false;
   };
 
-  std::optional<ListFile> Open(const Node& entry, Version& version);
+  std::optional<ListFile> Open(const Node& entry, const FileReader& read, Version& version);
   void ReportUnknown(const Node& reference);
 
   Report& report_;

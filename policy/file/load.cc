@@ -6,7 +6,9 @@
 #include "esm/v1/policy.pb.h"
 #include "policy/file/apns.h"
 #include "policy/file/causes.h"
+#include "policy/file/dead_rules.h"
 #include "policy/file/lists.h"
+#include "policy/file/long_holds.h"
 #include "policy/file/rules.h"
 #include "policy/file/schema.h"
 #include "policy/file/text.h"
@@ -54,11 +56,12 @@ void ReadNetwork(const Node& root, Policy& policy, Report& report) {
 }
 
 // Null after an error.
-std::shared_ptr<const Policy> ReadPolicy(const Node& root, Version version, Report& report) {
+std::shared_ptr<const Policy> ReadPolicy(const Node& root, Version version,
+                                         const FileReader& read_list, Report& report) {
   auto policy = std::make_shared<Policy>();
   ReadNetwork(root, *policy, report);
   ReadCauses(root, *policy, report);
-  Lists lists(root.Each("lists"), version, report);
+  Lists lists(root.Each("lists"), read_list, version, report);
   WhenReader when(lists, report);
   std::vector<ApnReplacement> replacements = ReadApnReplacements(root, *policy, when, report);
   std::vector<Rule> rules = ReadRules(root, *policy, when, report);
@@ -69,6 +72,8 @@ std::shared_ptr<const Policy> ReadPolicy(const Node& root, Version version, Repo
   policy->rules = MatchList(std::move(rules));
   // What follows looks at the policy as a whole, and would misjudge one with parts missing.
   lists.WarnOfUnused();
+  WarnOfDeadRules(root, *policy, report);
+  WarnOfLongHolds(root, *policy, report);
   return policy;
 }
 
@@ -80,12 +85,13 @@ LoadedPolicy LoadPolicy(const std::string& path) {
   return {.diagnostics = {{.file = path, .message = std::string(bytes.status().message())}}};
 }
 
-LoadedPolicy ParsePolicy(std::string_view text, const std::string& path) {
+LoadedPolicy ParsePolicy(std::string_view text, const std::string& path,
+                         const FileReader& read_list) {
   Report report(path);
   LoadedPolicy loaded;
   std::optional<Node> root = ParseYaml(text, report);
   if (root && Conform(*root, *v1::PolicyFile::descriptor(), report)) {
-    loaded.policy = ReadPolicy(*root, Version(text), report);
+    loaded.policy = ReadPolicy(*root, Version(text), read_list, report);
   }
   loaded.diagnostics = report.Sorted();
   return loaded;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "policy/file/diagnostic.h"
+#include "policy/file/text.h"
 #include "policy/policy.h"
 
 namespace esm::policy {
@@ -22,6 +23,7 @@ struct LoadedPolicy {
 LoadedPolicy LoadPolicy(const std::string& path);
 
 // As if `text` were the content of the file at `path`.
-LoadedPolicy ParsePolicy(std::string_view text, const std::string& path = "policy.yaml");
+LoadedPolicy ParsePolicy(std::string_view text, const std::string& path = "policy.yaml",
+                         const FileReader& read_list = ReadBytes);
 
 }  // namespace esm::policy

@@ -66,6 +66,7 @@ void CheckAction(const Node& entry, Report& report) {
 std::vector<Rule> ReadRules(const Node& root, const Policy& policy, WhenReader& when,
                             Report& report) {
   std::vector<Rule> rules;
+  rules.reserve(root.Each("rules").size());
   Names names;
   for (const Node& entry : root.Each("rules")) {
     if (report.full()) break;

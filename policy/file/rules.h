@@ -9,7 +9,7 @@
 
 namespace esm::policy {
 
-// One for each item of `rules`, even if it is faulty.
+// Without an error, each has one entry for each item in the file.
 std::vector<Rule> ReadRules(const Node& root, const Policy& policy, WhenReader& when,
                             Report& report);
 

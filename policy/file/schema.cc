@@ -35,25 +35,12 @@ absl::StatusOr<int> ParseCauseNumber(std::string_view text) {
       "%s is not an ESM cause (TS 24.301 9.9.4.4); `esmctl causes` lists them", Quote(text)));
 }
 
-const FieldDescriptor* BareField(const Descriptor& type) {
-  for (int i = 0; i < type.field_count(); ++i) {
-    if (type.field(i)->options().GetExtension(v1::bare)) return type.field(i);
-  }
-  return nullptr;
-}
-
 std::vector<std::string> Keys(const Descriptor& type) {
   std::vector<std::string> keys;
   for (int i = 0; i < type.field_count(); ++i) {
     if (type.field(i) != BareField(type)) keys.push_back(type.field(i)->name());
   }
   return keys;
-}
-
-// A duration is written as text.
-bool HasKeys(const FieldDescriptor& field) {
-  return field.message_type() != nullptr &&
-         field.message_type()->well_known_type() != Descriptor::WELLKNOWNTYPE_DURATION;
 }
 
 // Makes `node` the only child of a new node in its place.
@@ -70,7 +57,8 @@ class Checker {
 
   void CheckMessage(Node& node, const Descriptor& type, std::string_view name) {
     if (node.kind == Kind::kMap) {
-      std::erase_if(node.children, [&](Node& key) { return !CheckKey(key, type); });
+      for (Node& key : node.children) CheckKey(key, type);
+      std::erase_if(node.children, [](const Node& key) { return key.text.empty(); });
       return CheckNeeded(node, type);
     }
     const FieldDescriptor* bare = BareField(type);
@@ -91,21 +79,19 @@ class Checker {
     node.kind = Kind::kFaulty;
   }
 
-  // False if the key is to be dropped.
-  bool CheckKey(Node& key, const Descriptor& type) {
+  // Empties the text of a key that is to be dropped.
+  void CheckKey(Node& key, const Descriptor& type) {
     const FieldDescriptor* field = type.FindFieldByName(key.text);
     if (field != nullptr && field != BareField(type)) {
-      CheckField(key.value(), *field, key.text);
-      return true;
+      return CheckField(key.value(), *field, key.text);
     }
-    if (report_.full()) return false;
+    if (report_.full()) return key.text.clear();
     const std::vector<std::string> keys = Keys(type);
     report_.Error(key.place,
                   absl::StrFormat("unknown key %s%s", Quote(key.text), Suggest(key.text, keys)));
     // The key that was meant is not reported as missing too.
     key.text = Nearest(key.text, keys);
     key.value().kind = Kind::kFaulty;
-    return !key.text.empty();
   }
 
   void CheckNeeded(const Node& node, const Descriptor& type) {
@@ -124,10 +110,17 @@ class Checker {
     CheckValue(node, field, name);
   }
 
+  bool IsTooLong(Node& node, const FieldDescriptor& items, std::string_view name) {
+    if (!HasKeys(items) || node.children.size() <= kMaxEntries) return false;
+    Refuse(node, name, absl::StrFormat("is over the limit of %d entries", kMaxEntries));
+    return true;
+  }
+
   void CheckMap(Node& node, const FieldDescriptor& values, std::string_view name) {
     // What is left when every entry is commented out.
     if (node.kind == Kind::kNull) node.kind = Kind::kMap;
     if (node.kind != Kind::kMap) return Refuse(node, name, "takes entries, as in {name: ...}");
+    if (IsTooLong(node, values, name)) return;
     for (Node& key : node.children) {
       if (key.value().kind == Kind::kNull && HasKeys(values)) key.value().kind = Kind::kMap;
       CheckValue(key.value(), values, key.text);
@@ -139,6 +132,7 @@ class Checker {
   void CheckList(Node& node, const FieldDescriptor& field, std::string_view name) {
     if (node.kind == Kind::kNull && HasKeys(field)) node.kind = Kind::kList;
     if (node.kind != Kind::kList) Wrap(node, Kind::kList);
+    if (IsTooLong(node, field, name)) return;
     for (Node& item : node.children) CheckValue(item, field, name);
     const size_t dropped =
         std::erase_if(node.children, [](const Node& item) { return item.kind == Kind::kFaulty; });
@@ -185,6 +179,18 @@ bool Conform(Node& root, const Descriptor& type, Report& report) {
   });
   Checker(report).CheckMessage(root, type, "");
   return true;
+}
+
+const FieldDescriptor* BareField(const Descriptor& type) {
+  for (int i = 0; i < type.field_count(); ++i) {
+    if (type.field(i)->options().GetExtension(v1::bare)) return type.field(i);
+  }
+  return nullptr;
+}
+
+bool HasKeys(const FieldDescriptor& field) {
+  return field.message_type() != nullptr &&
+         field.message_type()->well_known_type() != Descriptor::WELLKNOWNTYPE_DURATION;
 }
 
 std::vector<std::string> Spellings(const EnumDescriptor& type) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,9 @@ inline constexpr size_t kMaxFileSize = size_t{64} << 20;
 
 // Fails for a file over kMaxFileSize. The error does not repeat the path.
 absl::StatusOr<std::string> ReadBytes(const std::string& path);
+
+// ReadBytes(), or a stand-in for it.
+using FileReader = std::function<absl::StatusOr<std::string>(const std::string& path)>;
 
 // A path that the file at `origin` gives, relative to its own folder.
 std::string PathFrom(const std::string& origin, const std::string& path);

@@ -1,46 +1,15 @@
 #include "policy/file/timers.h"
 
-#include <array>
 #include <utility>
 
 #include "absl/strings/str_format.h"
 #include "nas/timer.h"
-#include "policy/file/text.h"
+#include "policy/file/ranges.h"
 #include "policy/file/values.h"
 #include "policy/inclusion.h"
 
 namespace esm::policy {
 namespace {
-
-absl::StatusOr<absl::Duration> ParseTimer(std::string_view text) {
-  if (Fold(text) == "deactivated") return absl::InfiniteDuration();
-  const std::array<std::string, 2> words = {"deactivated", "none"};
-  if (Fold(text) != "none" && !Nearest(text, words).empty()) {
-    return absl::InvalidArgumentError(
-        absl::StrFormat("%s is not a duration%s", Quote(text), Suggest(text, words)));
-  }
-  return ParseDuration(text);
-}
-
-// `defaults` stands in for an end that is left out.
-std::optional<DurationRange> ReadRange(const Node& node, Report& report,
-                                       std::optional<DurationRange> defaults = std::nullopt) {
-  if (node.Has("duration")) {
-    const std::optional<absl::Duration> only = Read(node.Find("duration"), ParseTimer, report);
-    return only ? std::optional(DurationRange{*only, *only}) : std::nullopt;
-  }
-  if (!defaults && !(node.Has("min") && node.Has("max"))) {
-    report.Error(node.place, "a range needs both \"min\" and \"max\"");
-    return std::nullopt;
-  }
-  const auto min = node.Has("min") ? Read(node.Find("min"), ParseDuration, report) : defaults->min;
-  const auto max = node.Has("max") ? Read(node.Find("max"), ParseDuration, report) : defaults->max;
-  if (!min || !max) return std::nullopt;
-  if (*min <= *max) return DurationRange{*min, *max};
-  report.Error(node.place, absl::StrFormat("\"min\" (%s) is above \"max\" (%s)",
-                                           nas::Describe(*min), nas::Describe(*max)));
-  return std::nullopt;
-}
 
 template <typename Timer>
 bool FitsTimer(DurationRange range, Place place, std::string_view clause, Report& report) {
@@ -69,7 +38,7 @@ bool FitsTimer(DurationRange range, Place place, std::string_view clause, Report
 bool FitsBackOffTimer(DurationRange range, nas::Cause cause, Place place, Report& report) {
   if (range.min == absl::InfiniteDuration()) return true;
   if (const std::optional<Ban> ban = TimerValueBan(cause, nas::Timer3::AtLeast(range.max))) {
-    report.Error(place, Describe(*ban));
+    report.Error(place, ban->ToString());
     return false;
   }
   return FitsTimer<nas::Timer3>(range, place, "TS 24.008 10.5.7.4a", report);
@@ -89,8 +58,7 @@ void AddStep(const Node& node, nas::Cause cause, BackOffChoice& choice, Report& 
 
 BackOffChoice ReadBackOff(const Node& back_off, nas::Cause cause, Report& report) {
   BackOffChoice choice;
-  const Node* word = back_off.Find("duration");
-  if (word != nullptr && Fold(word->text) == "none") return choice;
+  if (SaysNoTimer(back_off)) return choice;
 
   if (!back_off.Has("steps")) {
     if (back_off.Has("reset_after"))
@@ -146,11 +114,6 @@ std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report
     capacity.paced_back_off = *range;
   }
   return capacity;
-}
-
-std::string Describe(const Ban& ban) {
-  return ban.clause.empty() ? std::string(ban.reason)
-                            : absl::StrFormat("%s (%s)", ban.reason, ban.clause);
 }
 
 }  // namespace esm::policy

@@ -21,7 +21,4 @@ std::optional<DurationRange> ReadT3346(const Node& back_off, Report& report);
 // The `capacity`, `reserve` and `paced_back_off` of an APN or a rule.
 std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report& report);
 
-// The reason with its clause.
-std::string Describe(const Ban& ban);
-
 }  // namespace esm::policy

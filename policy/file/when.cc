@@ -95,6 +95,10 @@ AnyOf<Set> WhenReader::ReadSets(const Node& when, std::string_view key,
   std::vector<Value> values;
   for (const Node& item : ReadNonEmpty(when, key, report_)) {
     if (item.text.starts_with('$')) {
+      if (++list_uses_ == kMaxListUses + 1) {
+        report_.Error(item.place,
+                      absl::StrFormat("over the limit of %d uses of lists", kMaxListUses));
+      }
       sets.push_back(NamedSet<Set>(item, key, parse));
     } else if (std::optional<Value> value = Read(&item, parse, report_)) {
       values.push_back(*std::move(value));

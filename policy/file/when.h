@@ -35,6 +35,7 @@ class WhenReader {
   Report& report_;
   // By key and list, so that rules share them. The key decides the type.
   std::map<std::pair<std::string_view, std::string>, std::shared_ptr<const void>> named_sets_;
+  size_t list_uses_ = 0;
 };
 
 // For an enum that is numbered as the schema's.

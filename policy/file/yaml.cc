@@ -26,6 +26,32 @@ Place PlaceOf(const YAML::Mark& mark) {
   return {std::max(mark.line, 0) + 1, std::max(mark.column, 0) + 1};
 }
 
+// Enough of it to hold a key and the start of its value.
+std::string_view LineFrom(std::string_view text, size_t start) {
+  const std::string_view rest = text.substr(std::min(start, text.size()), 120);
+  return rest.substr(0, rest.find('\n'));
+}
+
+bool StartsWithCause(std::string_view text) {
+  return text.size() > 1 && text[0] == '#' && absl::ascii_isdigit(text[1]);
+}
+
+// "#27: {back_off: 5m}" is valid YAML, and says nothing.
+void WarnOfCausesInComments(std::string_view text, Report& report) {
+  int number = 1;
+  for (size_t start = 0; start < text.size(); ++number) {
+    const size_t end = std::min(text.find('\n', start), text.size());
+    const std::string_view line = Trim(text.substr(start, end - start));
+    const size_t indent = line.data() - text.data() - start;
+    const size_t after = line.find_first_not_of("#0123456789");
+    if (indent > 0 && StartsWithCause(line) && after != std::string_view::npos &&
+        (line.substr(after) == ":" || line.substr(after).starts_with(": {"))) {
+      report.Warn({number, static_cast<int>(indent) + 1}, std::string(kCommentHint));
+    }
+    start = end + 1;
+  }
+}
+
 // An exception is the only way to stop yaml-cpp.
 [[noreturn]] void Stop(const YAML::Mark& mark, const std::string& message) {
   throw YAML::Exception(mark, message);
@@ -77,15 +103,6 @@ class TreeBuilder final : public YAML::EventHandler {
 
   Node& root() { return root_; }
   const YAML::Mark& last_mark() const { return last_mark_; }
-  // The last key is followed by something like "#27".
-  bool AtCauseInComment() const {
-    std::string_view rest = text_.substr(std::min(last_key_end_, text_.size()));
-    rest = rest.substr(0, 80);
-    rest = rest.substr(0, rest.find('\n'));
-    if (!rest.starts_with(':')) return false;
-    rest = Trim(rest.substr(1));
-    return rest.size() > 1 && rest[0] == '#' && absl::ascii_isdigit(rest[1]);
-  }
 
   void OnDocumentStart(const YAML::Mark&) override {}
   void OnDocumentEnd() override {}
@@ -109,7 +126,7 @@ class TreeBuilder final : public YAML::EventHandler {
                 const std::string& value) override {
     Node node = Start(Kind::kScalar, mark, value.size());
     node.text = Trim(value);
-    if (!AwaitsValue()) last_key_end_ = mark.pos + value.size();
+    if (!AwaitsValue()) last_key_ = mark.pos;
     Finish(std::move(node), anchor);
   }
 
@@ -141,6 +158,13 @@ class TreeBuilder final : public YAML::EventHandler {
     YAML::anchor_t anchor;
     bool awaits_value = false;
   };
+
+  // The last key is followed by something like "#27".
+  bool AtCauseInComment() const {
+    const std::string_view line = LineFrom(text_, last_key_);
+    const size_t colon = line.find(':');
+    return colon != std::string_view::npos && StartsWithCause(Trim(line.substr(colon + 1)));
+  }
 
   bool AwaitsValue() const { return !open_.empty() && open_.back().awaits_value; }
 
@@ -243,14 +267,17 @@ class TreeBuilder final : public YAML::EventHandler {
   std::vector<Open> open_;
   absl::flat_hash_map<YAML::anchor_t, Node> anchors_;
   YAML::Mark last_mark_;
-  size_t last_key_end_ = 0;
+  size_t last_key_ = 0;
   size_t nodes_ = 0;
   size_t bytes_ = 0;
 };
 
-std::string Explain(const YAML::ParserException& error, const TreeBuilder& builder) {
+std::string Explain(const YAML::ParserException& error, std::string_view text) {
   const std::string message = "not valid YAML: " + error.msg;
-  if (builder.AtCauseInComment()) return absl::StrFormat("%s; %s", message, kCommentHint);
+  const std::string_view line = LineFrom(text, error.mark.pos - error.mark.column);
+  if (line.substr(0, line.find_first_not_of(" 	")).find('	') != std::string_view::npos) {
+    return message + "; indent with spaces, not tabs";
+  }
   if (error.msg.starts_with(YAML::ErrorMsg::UNKNOWN_ANCHOR) ||
       error.msg == YAML::ErrorMsg::ALIAS_NOT_FOUND) {
     return message + "; an APN that starts with * needs quotes";
@@ -290,6 +317,7 @@ std::optional<Node> ParseYaml(std::string_view bytes, Report& report) {
     report.Error({}, std::string(text.status().message()));
     return std::nullopt;
   }
+  WarnOfCausesInComments(*text, report);
   Source source(*text);
   std::istream stream(&source);
   TreeBuilder builder(*text, source, report);
@@ -301,7 +329,7 @@ std::optional<Node> ParseYaml(std::string_view bytes, Report& report) {
       if (count == kMostDocuments) Stop(builder.last_mark(), "not valid YAML: unexpected text");
     }
   } catch (const YAML::ParserException& error) {
-    report.Error(PlaceOf(error.mark), Explain(error, builder));
+    report.Error(PlaceOf(error.mark), Explain(error, *text));
     return std::nullopt;
   } catch (const YAML::Exception& error) {
     report.Error(PlaceOf(error.mark), error.msg);
