@@ -1,0 +1,28 @@
+#include "cli/tuning/diagnostics.h"
+
+#include <iostream>
+
+#include "cli/output.h"
+
+namespace esm::cli {
+
+void PrintDiagnostics(std::span<const policy::Diagnostic> diagnostics) {
+  for (const policy::Diagnostic& diagnostic : diagnostics) {
+    std::cerr << Printable(diagnostic.ToString()) << '\n';
+  }
+}
+
+void AppendDiagnostics(std::span<const policy::Diagnostic> diagnostics,
+                       google::protobuf::RepeatedPtrField<v1::FileDiagnostic>& field) {
+  for (const policy::Diagnostic& diagnostic : diagnostics) {
+    v1::FileDiagnostic& added = *field.Add();
+    added.set_file(diagnostic.file);
+    added.set_line(diagnostic.line);
+    added.set_column(diagnostic.column);
+    added.set_severity(diagnostic.severity == policy::Diagnostic::Severity::kError ? "error"
+                                                                                   : "warning");
+    added.set_message(diagnostic.message);
+  }
+}
+
+}  // namespace esm::cli

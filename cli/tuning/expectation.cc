@@ -1,0 +1,107 @@
+#include "cli/tuning/expectation.h"
+
+#include "absl/strings/str_format.h"
+#include "cli/inspect/pasted_hex.h"
+#include "cli/output.h"
+#include "nas/apn.h"
+#include "nas/cause.h"
+#include "nas/timer.h"
+#include "policy/api_values.h"
+#include "policy/file/ranges.h"
+#include "policy/file/schema.h"
+#include "policy/file/text.h"
+#include "policy/file/values.h"
+
+namespace esm::cli {
+namespace {
+
+using policy::Node;
+
+constexpr const char* kNone = "none";
+
+std::string ShowEnum(const google::protobuf::EnumDescriptor& type, int number) {
+  return number == 0 ? kNone : policy::Spellings(type)[type.FindValueByNumber(number)->index() - 1];
+}
+
+std::string ShowCause(int number) {
+  return number == 0 ? kNone : nas::Describe(static_cast<nas::Cause>(number));
+}
+
+std::string ShowReAttempt(bool other_rats, bool equivalent_plmns) {
+  return absl::StrFormat("{other_rats: %s, equivalent_plmns: %s}", other_rats ? "true" : "false",
+                         equivalent_plmns ? "true" : "false");
+}
+
+std::string ShowRange(policy::DurationRange range) {
+  if (range.min == range.max) return nas::Describe(range.min);
+  return absl::StrFormat("%s to %s", nas::Describe(range.min), nas::Describe(range.max));
+}
+
+absl::Duration LengthOf(const v1::BackOff& timer) {
+  return timer.deactivated() ? absl::InfiniteDuration() : policy::FromApi(timer.duration());
+}
+
+absl::StatusOr<int> ParseCauseOrNone(std::string_view text) {
+  if (policy::Fold(text) == kNone) return 0;
+  return policy::ParseEnum(text, *v1::EsmCause_descriptor());
+}
+
+std::string Expected(std::string_view key, const Node& node, policy::Report& report) {
+  const auto number = static_cast<int>(node.number);
+  if (key == "verdict") return ShowEnum(*v1::Verdict_descriptor(), number);
+  if (key == "pdn_type") return ShowEnum(*v1::PdnType_descriptor(), number);
+  if (key == "esm_cause")
+    return ShowCause(policy::Read(&node, ParseCauseOrNone, report).value_or(0));
+  if (key == "esm_message") return Hex(policy::Read(&node, ParsePastedHex, report).value_or(""));
+  if (key == "apn") return nas::NormalizeApn(node.text);
+  if (key == "decided_by") return node.text;
+  if (key == "re_attempt" && !node.Has("absence")) {
+    return ShowReAttempt(node.Flag("other_rats", true), node.Flag("equivalent_plmns", true));
+  }
+  return kNone;
+}
+
+std::string Actual(std::string_view key, const v1::DecideResponse& answer) {
+  if (key == "verdict") return ShowEnum(*v1::Verdict_descriptor(), answer.verdict());
+  if (key == "pdn_type") return ShowEnum(*v1::PdnType_descriptor(), answer.pdn_type());
+  if (key == "esm_cause") return ShowCause(answer.esm_cause());
+  if (key == "esm_message" && !answer.esm_message().empty()) return Hex(answer.esm_message());
+  if (key == "apn") return answer.apn();
+  if (key == "decided_by") return answer.decided_by();
+  if (key == "back_off" && answer.has_back_off()) return nas::Describe(LengthOf(answer.back_off()));
+  if (key == "re_attempt" && answer.has_re_attempt()) {
+    return ShowReAttempt(answer.re_attempt().other_rats_allowed(),
+                         answer.re_attempt().equivalent_plmns_allowed());
+  }
+  return kNone;
+}
+
+}  // namespace
+
+std::vector<Expectation> ReadExpectations(const Node& expect, policy::Report& report) {
+  if (expect.children.empty()) report.Error(expect.place, "\"expect\" is empty");
+  std::vector<Expectation> expectations;
+  for (const Node& key : expect.children) {
+    const Node& node = key.value();
+    if (node.kind == Node::Kind::kFaulty) continue;
+    Expectation& added = expectations.emplace_back(Expectation{key.text, key.place});
+    if (key.text == "back_off" && !policy::SaysNoTimer(node)) {
+      added.range = policy::ReadRange(node, report);
+    }
+    added.value = added.range ? ShowRange(*added.range) : Expected(key.text, node, report);
+  }
+  return expectations;
+}
+
+std::optional<std::string> Mismatch(const Expectation& expected, const v1::DecideResponse& answer) {
+  const std::string actual = Actual(expected.key, answer);
+  const absl::Duration timer = LengthOf(answer.back_off());
+  const bool met = expected.range ? answer.has_back_off() && timer >= expected.range->min &&
+                                        timer <= expected.range->max
+                                  : actual == expected.value;
+  if (met) return std::nullopt;
+  return absl::StrFormat("%s: expected %s, got %s (decided by %s)", expected.key, expected.value,
+                         actual, answer.decided_by());
+}
+
+}  // namespace esm::cli
