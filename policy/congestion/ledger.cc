@@ -73,7 +73,9 @@ void Ledger::Configure(const Capacity& capacity, bool dry_run) {
   terms_ = {capacity.per_second, capacity.reserve};
   if (dry_run && configured()) return;
   live_terms_ = terms_;
-  calendar_.Resize(PerSecond(/*low_priority=*/true));
+  // A slot should hold a low-priority request too, but need not grow past the step of the timers
+  // for that: every device can reach the slots that do.
+  calendar_.Resize(std::max(PerSecond(/*low_priority=*/true), std::min(PerSecond(), 0.5)));
   calendar_.Advance(now_);
 }
 
@@ -85,7 +87,8 @@ double Ledger::PerSecond(bool low_priority) const {
 bool Ledger::CanAdmit(Standing standing, bool low_priority) const {
   const double burst = std::max(1.0, PerSecond() * InSeconds(calendar_.burst()));
   const Limits limits = LimitsFor(standing);
-  if (static_cast<double>(admitted_.Count() + 1) > limits.peak * 5 * burst) return false;
+  if (static_cast<double>(admitted_.Count() + 1) > limits.peak * 5 * std::max(1.0, PerSecond()))
+    return false;
   if (unserved_ >= limits.depth * burst) return false;
   if (IsDue(standing) || calendar_.HasRoom(now_, PerSecond(low_priority))) return true;
   // The present is booked, but an empty bucket shows that its devices have stayed away. That says
