@@ -11,6 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "rocksdb/db.h"
 #include "rocksdb/utilities/checkpoint.h"
+#include "rocksdb/wal_filter.h"
 #include "storage/codec.h"
 #include "storage/data_directory.h"
 #include "storage/rocksdb_options.h"
@@ -44,6 +45,23 @@ absl::Status Convert(const rocksdb::Status& status) {
   return status.ok() ? absl::OkStatus() : absl::UnavailableError(status.ToString());
 }
 
+// Notes the sequence number that the logs start with, and keeps them from being replayed.
+class LogStart final : public rocksdb::WalFilter {
+ public:
+  const char* Name() const override { return "esmd.LogStart"; }
+  WalProcessingOption LogRecordFound(unsigned long long, const std::string&,
+                                     const rocksdb::WriteBatch& batch, rocksdb::WriteBatch*,
+                                     bool*) override {
+    // A batch starts with its sequence number, least significant byte first.
+    for (size_t i = sizeof sequence; i-- > 0;) {
+      sequence = sequence << 8 | static_cast<uint8_t>(batch.Data()[i]);
+    }
+    return WalProcessingOption::kStopReplay;
+  }
+
+  uint64_t sequence = 0;
+};
+
 class RocksDatabase final : public Database {
  public:
   RocksDatabase(const StoreOptions& options, std::unique_ptr<DataDirectory> directory)
@@ -63,6 +81,8 @@ class RocksDatabase final : public Database {
 
  private:
   absl::Status Unreadable(const rocksdb::Status& error) const;
+  absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenForReading(rocksdb::WalFilter* filter) const;
+  absl::Status CheckNothingIsMissing() const;
   absl::Status CheckFormat(rocksdb::DB& db) const;
   absl::Status ReadAll(rocksdb::DB& db, Contents& contents) const;
   absl::Status Connect(bool create);
@@ -95,13 +115,30 @@ absl::Status RocksDatabase::Unreadable(const rocksdb::Status& error) const {
 
 absl::Status RocksDatabase::Load(Contents& contents) const {
   if (!directory_->has_database()) return absl::OkStatus();
+  if (absl::Status status = CheckNothingIsMissing(); !status.ok()) return status;
+  const absl::StatusOr<std::unique_ptr<rocksdb::DB>> db = OpenForReading(nullptr);
+  if (!db.ok()) return db.status();
+  if (absl::Status status = CheckFormat(**db); !status.ok()) return status;
+  return ReadAll(**db, contents);
+}
+
+absl::StatusOr<std::unique_ptr<rocksdb::DB>> RocksDatabase::OpenForReading(
+    rocksdb::WalFilter* filter) const {
+  rocksdb::Options options = options_;
+  options.wal_filter = filter;
   rocksdb::DB* opened = nullptr;
-  const rocksdb::Status status =
-      rocksdb::DB::OpenForReadOnly(options_, directory_->path(), &opened);
-  const std::unique_ptr<rocksdb::DB> db(opened);
+  const rocksdb::Status status = rocksdb::DB::OpenForReadOnly(options, directory_->path(), &opened);
   if (!status.ok()) return Unreadable(status);
-  if (absl::Status format = CheckFormat(*db); !format.ok()) return format;
-  return ReadAll(*db, contents);
+  return std::unique_ptr<rocksdb::DB>(opened);
+}
+
+// RocksDB accepts a manifest that was cut short, and deletes the files that it no longer names.
+absl::Status RocksDatabase::CheckNothingIsMissing() const {
+  LogStart log_start;
+  const absl::StatusOr<std::unique_ptr<rocksdb::DB>> db = OpenForReading(&log_start);
+  if (!db.ok()) return db.status();
+  if (log_start.sequence <= (*db)->GetLatestSequenceNumber() + 1) return absl::OkStatus();
+  return directory_->Damaged("changes are missing between the manifest and the log");
 }
 
 absl::Status RocksDatabase::CheckFormat(rocksdb::DB& db) const {
