@@ -1,0 +1,5 @@
+filegroup(
+    name = "nats",
+    srcs = ["nats.conf"],
+    visibility = ["//visibility:public"],
+)

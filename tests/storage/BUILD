@@ -1,0 +1,56 @@
+package(
+    default_testonly = True,
+    default_visibility = ["//tests:__subpackages__"],
+)
+
+cc_test(
+    name = "storage_test",
+    srcs = glob(["*_test.cc"]) + [
+        "stores.cc",
+        "stores.h",
+    ],
+    data = glob(["format_1/*"]),
+    tags = [
+        "asan",
+        "tsan",
+    ],
+    deps = [
+        ":faulty_disk",
+        ":nats_servers",
+        ":storm",
+        "//storage:replica",
+        "//storage:store",
+        "//storage/pool",
+        "//storage/pool:member",
+        "//tests/support",
+        "//tests/support:certificates",
+        "//tests/support:server_process",
+        "//third_party:rocksdb",
+    ],
+)
+
+cc_library(
+    name = "nats_servers",
+    srcs = ["nats_servers.cc"],
+    hdrs = ["nats_servers.h"],
+    deps = [
+        "//tests/support",
+        "//tests/support:server_process",
+    ],
+)
+
+cc_library(
+    name = "faulty_disk",
+    srcs = ["faulty_disk.cc"],
+    hdrs = ["faulty_disk.h"],
+    deps = [
+        "//tests/support",
+        "//third_party:rocksdb",
+    ],
+)
+
+cc_library(
+    name = "storm",
+    hdrs = ["storm.h"],
+    deps = ["//tests/support"],
+)

@@ -1,0 +1,130 @@
+// The pool's threads against a real NATS server. tests/e2e/durability has whole clusters.
+#include "storage/pool/pool.h"
+
+#include <algorithm>
+
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+#include "tests/storage/nats_servers.h"
+#include "tests/storage/stores.h"
+#include "tests/support/certificates.h"
+#include "tests/support/server_process.h"
+#include "tests/support/support.h"
+
+namespace esm::test {
+namespace {
+
+using storage::PoolOptions;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+struct PoolNode {
+  PoolNode(PoolOptions options, const std::string& name) {
+    options.node = name;
+    pool = storage::Pool::Join(std::move(options), *store, congestion).value();
+  }
+
+  bool ComesToSay(const std::string& text) const {
+    return Eventually([&] { return pool->status().error.find(text) != std::string::npos; });
+  }
+
+  TestStore store;
+  policy::Congestion congestion;
+  std::unique_ptr<storage::Pool> pool;
+};
+
+void ExpectToReplicate(const PoolOptions& options) {
+  PoolNode a(options, "a");
+  PoolNode b(options, "b");
+  a.store.BackOff(1);
+  EXPECT_TRUE(Eventually([&] { return b.store.Has(1); })) << a.pool->status().error;
+}
+
+TEST(Pool, StartsWithoutNatsAndOutlivesIt) {
+  NatsServers nats(1);
+  PoolNode a({.servers = nats.urls()}, "a");
+  PoolNode b({.servers = nats.urls()}, "b");
+  a.store.BackOff(0);
+  EXPECT_TRUE(a.ComesToSay("cannot connect to NATS"));
+  EXPECT_FALSE(a.pool->status().connected);
+  EXPECT_EQ(a.pool->status().backlog, 1);
+
+  nats.Start();
+  EXPECT_TRUE(Eventually([&] { return b.store.Has(0); }));
+  nats.KillAll();
+  nats.DeleteData();
+  nats.Start();
+  // The longest APN, in the fullest messages.
+  const std::string apn(99, 'x');
+  for (int number = 1; number < 10'000; ++number) b.store.BackOff(number, absl::Hours(1), apn);
+  EXPECT_TRUE(Eventually([&] { return a.store->size() == 10'000; }));
+  EXPECT_TRUE(Eventually([&] { return a.pool->status().connected; }));
+
+  a.store.End(0);
+  a.pool.reset();
+  EXPECT_TRUE(Eventually([&] { return b.pool->status().peers.empty(); }));
+  EXPECT_FALSE(b.store.Has(0));
+}
+
+TEST(Pool, LogsInWithAPassword) {
+  NatsServers nats(1, R"(authorization { user: esmd, password: "se:cret" })");
+  nats.Start();
+  ExpectToReplicate(
+      {.servers = nats.urls(), .credentials_file = WriteTempFile("right", "esmd:se:cret\n")});
+  const PoolNode refused(
+      {.servers = nats.urls(), .credentials_file = WriteTempFile("wrong", "esmd:other")}, "c");
+  EXPECT_TRUE(refused.ComesToSay("Authorization Violation")) << refused.pool->status().error;
+}
+
+TEST(Pool, UsesTlsWithAClientCertificateAndAToken) {
+  const Authority authority("pool");
+  const CertificateFiles server = authority.Issue("localhost");
+  const CertificateFiles client = authority.Issue("esmd");
+  NatsServers nats(1, absl::StrFormat(R"(
+      authorization { token: secret }
+      tls { cert_file: "%s", key_file: "%s", ca_file: "%s", verify: true })",
+                                      server.cert, server.key, authority.cert()));
+  nats.Start();
+  PoolOptions options = {.servers = nats.urls(),
+                         .credentials_file = WriteTempFile("token", "secret"),
+                         .ca_file = authority.cert(),
+                         .cert_file = client.cert,
+                         .key_file = client.key};
+  ExpectToReplicate(options);
+  options.ca_file = Authority("another").cert();
+  const PoolNode distrustful(options, "c");
+  EXPECT_TRUE(distrustful.ComesToSay("SSL handshake")) << distrustful.pool->status().error;
+}
+
+TEST(Pool, DoesNotFallBackFromTls) {
+  NatsServers nats(1);
+  nats.Start();
+  const PoolNode node({.servers = {nats.urls()[0].replace(0, 4, "tls")}}, "a");
+  EXPECT_TRUE(node.ComesToSay("Secure Connection")) << node.pool->status().error;
+}
+
+TEST(Pool, NamesTheFlagThatIsWrong) {
+  const auto refusal = [](const PoolOptions& options) {
+    TestStore store;
+    policy::Congestion congestion;
+    return storage::Pool::Join(options, *store, congestion).status().ToString();
+  };
+  const std::vector<std::string> servers = NatsServers(1).urls();
+  for (const char* url :
+       {"localhost:4222", "nats://", "nats://localhost:0", "nats://localhost:x"}) {
+    EXPECT_THAT(refusal({{url}, "a"}), HasSubstr("is not nats://HOST:PORT"));
+  }
+  EXPECT_THAT(refusal({{"http://me:secret@localhost"}, "a"}), Not(HasSubstr("secret")));
+  EXPECT_THAT(refusal({servers, "a b"}), HasSubstr("--node"));
+  EXPECT_THAT(refusal({servers, "a", "a.b"}), HasSubstr("--pool-name"));
+  EXPECT_THAT(refusal({servers, "a", "esmd", 6}), HasSubstr("--pool-replicas"));
+  EXPECT_THAT(refusal({.servers = servers, .node = "a", .credentials_file = "missing"}),
+              HasSubstr("--pool-credentials: missing"));
+  EXPECT_THAT(refusal({.servers = servers, .node = "a", .ca_file = "missing"}),
+              HasSubstr("--pool-ca"));
+  EXPECT_THAT(refusal({.servers = servers, .node = "a", .cert_file = "alone"}),
+              HasSubstr("--pool-key"));
+}
+
+}  // namespace
+}  // namespace esm::test
