@@ -1,0 +1,17 @@
+package(default_testonly = True)
+
+cc_binary(
+    name = "scale",
+    srcs = ["scale.cc"],
+    deps = ["//storage:store"],
+)
+
+cc_binary(
+    name = "pool",
+    srcs = ["pool.cc"],
+    data = ["//server:esmd"],
+    deps = [
+        "//tests/storage:nats_servers",
+        "//tests/support:server_process",
+    ],
+)
