@@ -14,12 +14,13 @@ need_go_tool buildifier github.com/bazelbuild/buildtools/buildifier@v0.0.0-20230
 files=("$@")
 ((${#files[@]})) || mapfile -t files < <(git ls-files --cached --others --exclude-standard)
 
-formatted=() compiled=() starlark=() shell=()
+formatted=() compiled=() starlark=() shell=() python=()
 for file in "${files[@]}"; do
   [[ -f $file ]] || continue
   case $file in
     *.cc | *.c) formatted+=("$file") compiled+=("$file") ;;
     *.h) formatted+=("$file") ;;
+    *.py) python+=("$file") ;;
     *.bzl | BUILD | */BUILD | WORKSPACE) starlark+=("$file") ;;
     *) if head -n 1 "$file" | grep -qaE '^#!.*sh$|^# shellcheck'; then shell+=("$file"); fi ;;
   esac
@@ -49,13 +50,31 @@ tidy() {
   printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" bash -c 'tidy_file "$0"'
 }
 
+# python_tool NAME ARGUMENT... runs ruff or mypy, from an environment of their own.
+python_tool() {
+  local wanted='mypy==2.4.1 ruff==0.17.5' environment=$TOOLS_DIR/python
+  if [[ ! -f $environment/versions || $(<"$environment/versions") != "$wanted" ]]; then
+    need_packages ca-certificates python3-venv
+    say "installing $wanted"
+    /usr/bin/python3 -m venv --clear "$environment" || return 1
+    # shellcheck disable=SC2086 # It is two words.
+    "$environment/bin/pip" install --quiet $wanted >&2 || return 1
+    echo "$wanted" >"$environment/versions"
+  fi
+  "$environment/bin/$1" "${@:2}"
+}
+
 if $fix; then
   check clang-format formatted clang-format-22 -i
   check buildifier starlark buildifier -lint=fix
+  check ruff-format python python_tool ruff format --quiet
 else
   check clang-format formatted clang-format-22 --dry-run --Werror
   check buildifier starlark buildifier -mode=check -lint=warn
   check shellcheck shell shellcheck --external-sources
+  check ruff-format python python_tool ruff format --quiet --check
+  check ruff python python_tool ruff check --quiet
+  check mypy python python_tool mypy --no-error-summary
   check clang-tidy compiled tidy
 fi
 
