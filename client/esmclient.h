@@ -78,8 +78,8 @@ typedef struct esmc_options {
  * `options` may be NULL. Sets *client to NULL on failure. */
 esmc_status esmc_open(const esmc_options* options, esmc_client** client);
 
-/* Drops pending requests and the answers that were not taken. No other call on this client may be
- * running. Takes NULL too. */
+/* Drops pending requests and untaken answers, and waits for no server. No other call on this client
+ * may be running. Takes NULL too. */
 void esmc_close(esmc_client* client);
 
 /* Reads `fallback_policy` again. If it is faulty, the last good one stays. */
@@ -94,7 +94,7 @@ enum esmc_procedure {
   ESMC_PROCEDURE_BEARER_RESOURCE_MODIFICATION = 4
 };
 
-/* Numbered as on the wire (9.9.4.10), which is not as in Diameter. */
+/* Numbered as on the wire (9.9.4.10), which is not as in Diameter or GTP. */
 enum esmc_pdn_type {
   ESMC_PDN_TYPE_IPV4 = 1,
   ESMC_PDN_TYPE_IPV6 = 2,

@@ -55,7 +55,7 @@ need_build_packages() {
 need_test_packages() {
   need_build_packages
   need_packages curl libbenchmark-dev libgmock-dev libgtest-dev nats-server openssl prometheus \
-    tshark
+    python3-grpcio python3-protobuf tshark
 }
 
 build() {

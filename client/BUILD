@@ -1,0 +1,142 @@
+package(default_visibility = ["//tests/client:__pkg__"])
+
+exports_files(["esmclient.h"])
+
+# Links the library statically. C programs include "esmclient.h".
+cc_library(
+    name = "esmclient",
+    srcs = ["esmclient.cc"],
+    visibility = ["//visibility:public"],
+    deps = [
+        ":answer",
+        ":dispatcher",
+        ":fallback",
+        ":header",
+        ":ledger",
+        ":request",
+        ":settings",
+        "//:version",
+    ],
+    alwayslink = True,
+)
+
+cc_binary(
+    name = "libesmclient.so.0",
+    linkopts = [
+        "-Wl,-soname,libesmclient.so.0",
+        "-Wl,--version-script,$(location :esmclient.lds)",
+        # gRPC's threads may outlast esmc_close(), so dlclose() must not unmap their code.
+        "-Wl,-z,nodelete",
+    ],
+    linkshared = True,
+    visibility = ["//visibility:public"],
+    deps = [
+        ":esmclient",
+        ":esmclient.lds",
+    ],
+)
+
+# Links libesmclient.so.0, as an installed program would.
+cc_library(
+    name = "shared",
+    srcs = [":libesmclient.so.0"],
+    visibility = ["//visibility:public"],
+    deps = [":header"],
+)
+
+cc_library(
+    name = "header",
+    hdrs = ["esmclient.h"],
+    includes = ["."],
+)
+
+cc_library(
+    name = "call",
+    hdrs = ["call.h"],
+    deps = ["//proto:decision_proto"],
+)
+
+cc_library(
+    name = "struct_reader",
+    hdrs = ["struct_reader.h"],
+    deps = ["//third_party:absl"],
+)
+
+cc_library(
+    name = "settings",
+    srcs = ["settings.cc"],
+    hdrs = ["settings.h"],
+    deps = [
+        ":header",
+        ":struct_reader",
+        "//server:default_address",
+        "//server/access:listen_address",
+    ],
+)
+
+cc_library(
+    name = "request",
+    srcs = ["request.cc"],
+    hdrs = ["request.h"],
+    deps = [
+        ":call",
+        ":header",
+        ":struct_reader",
+    ],
+)
+
+cc_library(
+    name = "answer",
+    srcs = ["answer.cc"],
+    hdrs = ["answer.h"],
+    deps = [
+        ":call",
+        ":header",
+        "//third_party:absl",
+    ],
+)
+
+cc_library(
+    name = "ledger",
+    srcs = ["ledger.cc"],
+    hdrs = ["ledger.h"],
+    deps = [":answer"],
+)
+
+cc_library(
+    name = "fallback",
+    srcs = ["fallback.cc"],
+    hdrs = ["fallback.h"],
+    deps = [
+        ":answer",
+        "//policy:decide",
+        "//policy:mobility",
+        "//policy:shed",
+        "//policy/file:load",
+    ],
+)
+
+cc_library(
+    name = "dispatcher",
+    srcs = [
+        "backlog.cc",
+        "backlog.h",
+        "channel.cc",
+        "dispatcher.cc",
+        "event_queue.h",
+        "link.cc",
+        "link.h",
+    ],
+    hdrs = [
+        "channel.h",
+        "dispatcher.h",
+    ],
+    deps = [
+        ":fallback",
+        ":ledger",
+        ":settings",
+        "//policy:request",
+        "//proto:decision_grpc",
+        "//server/access:pem",
+    ],
+)

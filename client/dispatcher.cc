@@ -1,0 +1,250 @@
+#include "client/dispatcher.h"
+
+#include <pthread.h>
+
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "client/backlog.h"
+#include "client/channel.h"
+#include "client/event_queue.h"
+#include "client/link.h"
+
+namespace esm::client {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Clock::duration kFirstRetryDelay = 20ms;
+constexpr Clock::duration kLongestRetryDelay = 500ms;
+// How long a server that fell silent is passed over, even if it takes connections.
+constexpr Clock::duration kDistrust = 5s;
+// With nowhere else to go, a silent link is kept for this long, and while a call waits on it.
+constexpr Clock::duration kLongestSilence = 2s;
+constexpr Clock::duration kClosingTime = 200ms;
+// So that the first of many overdue answers need not wait for the last.
+constexpr size_t kFallbacksAtOnce = 256;
+
+// Threads inherit the mask, so neither ours nor gRPC's will take a signal meant for the host.
+class SignalsBlocked {
+ public:
+  SignalsBlocked() {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &previous_);
+  }
+  ~SignalsBlocked() { pthread_sigmask(SIG_SETMASK, &previous_, nullptr); }
+
+ private:
+  sigset_t previous_;
+};
+
+struct Server {
+  std::string address;
+  // Null between a failure and the next attempt.
+  std::shared_ptr<Link> link;
+  std::string last_failure = "still connecting";
+  Clock::time_point retry_at;
+  Clock::duration retry_delay = kFirstRetryDelay;
+  Clock::time_point distrusted_until;
+
+  bool up() const { return link != nullptr && link->up(); }
+  bool trusted(Clock::time_point now) const { return up() && now >= distrusted_until; }
+
+  void RetryLater(std::string failure, Clock::time_point now) {
+    link = nullptr;
+    last_failure = std::move(failure);
+    retry_at = now + retry_delay;
+    retry_delay = std::min(retry_delay * 2, kLongestRetryDelay);
+  }
+};
+
+}  // namespace
+
+class Dispatcher::Loop {
+ public:
+  Loop(const Settings& settings, Ledger& ledger, Fallback& fallback)
+      : settings_(settings), ledger_(ledger), fallback_(fallback), backlog_(settings.max_pending) {
+    for (const std::string& address : settings.servers) servers_.push_back({.address = address});
+  }
+
+  void Run() {
+    pthread_setname_np(pthread_self(), "esmclient");
+    while (!stopping_) Survive([this] { Turn(); });
+    Survive([this] { Close(); });
+  }
+
+  void Wake() { events_->Wake(); }
+
+  void Stop() {
+    const std::lock_guard lock(stop_mutex_);
+    stopping_ = true;
+    Wake();
+  }
+
+ private:
+  // Only a lack of memory throws. A call that it loses is still in the ledger, and falls back.
+  template <typename Step>
+  static void Survive(Step step) {
+    try {
+      step();
+    } catch (...) {
+      std::this_thread::sleep_for(kFirstRetryDelay);
+    }
+  }
+
+  void Turn() {
+    const Clock::time_point now = Clock::now();
+    for (Server& server : servers_) TakeReplies(server);
+    SettleOverdue(now);
+    for (Server& server : servers_) Tend(server, now);
+    for (CallPtr& call : ledger_.TakeNew()) backlog_.Add(std::move(call));
+    if (Server* server = Choose(now)) server->link->Send(backlog_);
+    events_->Run(NextDuty(now));
+  }
+
+  void TakeReplies(Server& server) {
+    if (server.link == nullptr) return;
+    std::vector<Settlement> settlements;
+    for (auto& [call, result] : server.link->TakeReplies()) {
+      server.retry_delay = kFirstRetryDelay;
+      if (call->settled) continue;
+      AnswerPtr answer = AnswerFrom(server, *call, std::move(result));
+      settlements.push_back({std::move(call), std::move(answer)});
+    }
+    ledger_.Settle(std::move(settlements));
+  }
+
+  // A server that refuses to decide, as an overloaded one does, leaves it to the fallback.
+  AnswerPtr AnswerFrom(const Server& server, const Call& call, absl::StatusOr<Response> result) {
+    if (result.ok() || absl::IsInvalidArgument(result.status())) {
+      return std::make_unique<Answer>(call, std::move(result), Origin{.server = server.address});
+    }
+    return fallback_.Decide(call, server.address + ": " + std::string(result.status().message()));
+  }
+
+  void SettleOverdue(Clock::time_point now) {
+    const std::vector<CallPtr> overdue = ledger_.Overdue(now, kFallbacksAtOnce);
+    if (overdue.empty()) return;
+    std::string reason;
+    for (const Server& server : servers_) {
+      if (!reason.empty()) reason += "; ";
+      reason += server.address + ": " + (server.up() ? "no answer in time" : server.last_failure);
+    }
+    std::vector<Settlement> settlements;
+    settlements.reserve(overdue.size());
+    for (const CallPtr& call : overdue) {
+      settlements.push_back({call, fallback_.Decide(*call, reason)});
+    }
+    ledger_.Settle(std::move(settlements));
+  }
+
+  void Tend(Server& server, Clock::time_point now) {
+    if (server.up() && SilentTooLong(server, now)) {
+      server.link->Fail("it stopped answering");
+      server.distrusted_until = now + kDistrust;
+    }
+    if (server.link != nullptr && server.link->failure()) {
+      // The server may have decided these already. Deciding twice does no harm: the second answer
+      // repeats the deadline that the first has stored.
+      backlog_.PutBack(server.link->Unsettled());
+      server.RetryLater(ExplainFailure(*server.link->failure(), server.address, settings_.tls),
+                        now);
+    }
+    if (server.link == nullptr && now >= server.retry_at) Connect(server, now);
+  }
+
+  bool SilentTooLong(const Server& server, Clock::time_point now) const {
+    const Clock::duration silence = now - server.link->silent_since().value_or(now);
+    const bool elsewhere = std::any_of(servers_.begin(), servers_.end(), [&](const Server& other) {
+      return &other != &server && other.trusted(now);
+    });
+    if (elsewhere) return silence >= settings_.failover;
+    return silence >= kLongestSilence && server.link->Unsettled().empty();
+  }
+
+  void Connect(Server& server, Clock::time_point now) {
+    const auto channel = OpenChannel(server.address, settings_.tls);
+    if (channel.ok()) {
+      server.link = Link::Open(*channel, *events_);
+    } else {
+      server.RetryLater(std::string(channel.status().message()), now);
+    }
+  }
+
+  // Null if none is up.
+  Server* Choose(Clock::time_point now) {
+    Server* chosen = nullptr;
+    for (Server& server : servers_) {
+      if (server.trusted(now)) return &server;
+      // Of those that fell silent, the one that did so longest ago.
+      if (server.up() && (!chosen || server.distrusted_until < chosen->distrusted_until)) {
+        chosen = &server;
+      }
+    }
+    return chosen;
+  }
+
+  Clock::time_point NextDuty(Clock::time_point now) const {
+    Clock::time_point next = ledger_.NextDeadline();
+    const auto consider = [&](Clock::time_point time) {
+      if (time > now) next = std::min(next, time);
+    };
+    for (const Server& server : servers_) {
+      consider(server.distrusted_until);
+      if (server.link == nullptr) {
+        consider(server.retry_at);
+      } else if (const auto since = server.link->silent_since()) {
+        consider(*since + settings_.failover);
+        consider(*since + kLongestSilence);
+      }
+    }
+    return next;
+  }
+
+  void Close() {
+    // Stop() may still be using the queue.
+    const std::lock_guard lock(stop_mutex_);
+    for (Server& server : servers_) {
+      if (server.link != nullptr) server.link->Fail("closed");
+    }
+    servers_.clear();
+    const Clock::time_point deadline = Clock::now() + kClosingTime;
+    while (!events_->idle() && Clock::now() < deadline) events_->Run(deadline);
+    if (events_->idle()) return;
+    // gRPC cannot cancel a write that a frozen peer has left stuck. The host must not wait for it.
+    std::thread([events = events_.release()] {
+      while (!events->idle()) events->Run(Clock::time_point::max());
+      delete events;
+    }).detach();
+  }
+
+  const Settings& settings_;
+  Ledger& ledger_;
+  Fallback& fallback_;
+  std::unique_ptr<EventQueue> events_ = std::make_unique<EventQueue>();
+  std::vector<Server> servers_;
+  Backlog backlog_;
+  std::mutex stop_mutex_;
+  std::atomic<bool> stopping_ = false;
+};
+
+Dispatcher::Dispatcher(const Settings& settings, Ledger& ledger, Fallback& fallback) {
+  const SignalsBlocked blocked;
+  loop_ = std::make_unique<Loop>(settings, ledger, fallback);
+  thread_ = std::thread(&Loop::Run, loop_.get());
+}
+
+Dispatcher::~Dispatcher() {
+  loop_->Stop();
+  thread_.join();
+}
+
+void Dispatcher::Wake() { loop_->Wake(); }
+
+}  // namespace esm::client

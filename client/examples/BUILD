@@ -1,0 +1,12 @@
+exports_files(["decide.py"])
+
+cc_binary(
+    name = "mme",
+    srcs = ["mme.c"],
+    copts = [
+        "-std=c99",
+        "-pedantic",
+    ],
+    visibility = ["//tests:__subpackages__"],
+    deps = ["//client:shared"],
+)
