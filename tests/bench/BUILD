@@ -1,0 +1,41 @@
+package(default_testonly = True)
+
+cc_library(
+    name = "traffic",
+    srcs = ["traffic.cc"],
+    hdrs = ["traffic.h"],
+    visibility = ["//tests/bench:__subpackages__"],
+    deps = [
+        "//proto:decision_proto",
+        "//third_party:absl",
+    ],
+)
+
+cc_binary(
+    name = "null_server",
+    srcs = ["null_server.cc"],
+    deps = ["//proto:decision_grpc"],
+)
+
+cc_binary(
+    name = "micro",
+    srcs = ["micro.cc"],
+    deps = [
+        ":traffic",
+        "//policy:decide",
+        "//policy/file:load",
+        "//storage:store",
+        "//third_party:benchmark",
+    ],
+)
+
+cc_test(
+    name = "drive_test",
+    srcs = ["drive_test.cc"],
+    data = [
+        "policy.yaml",
+        "//server:esmd",
+        "//tests/bench/drive",
+    ],
+    deps = ["//tests/support:server_process"],
+)
