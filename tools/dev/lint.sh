@@ -14,12 +14,13 @@ need_go_tool buildifier github.com/bazelbuild/buildtools/buildifier@v0.0.0-20230
 files=("$@")
 ((${#files[@]})) || mapfile -t files < <(git ls-files --cached --others --exclude-standard)
 
-formatted=() compiled=() starlark=() shell=() python=()
+formatted=() compiled=() starlark=() shell=() python=() pages=()
 for file in "${files[@]}"; do
   [[ -f $file ]] || continue
   case $file in
     *.cc | *.c) formatted+=("$file") compiled+=("$file") ;;
     *.h) formatted+=("$file") ;;
+    *.md) pages+=("$file") ;;
     *.py) python+=("$file") ;;
     *.bzl | BUILD | */BUILD | WORKSPACE) starlark+=("$file") ;;
     *) if head -n 1 "$file" | grep -qaE '^#!.*sh$|^# shellcheck'; then shell+=("$file"); fi ;;
@@ -75,6 +76,7 @@ else
   check ruff-format python python_tool ruff format --quiet --check
   check ruff python python_tool ruff check --quiet
   check mypy python python_tool mypy --no-error-summary
+  check docs pages bash tools/dev/check_docs.sh
   check clang-tidy compiled tidy
 fi
 
