@@ -94,15 +94,7 @@ class Figure {
     if (panel.capacity > 0) {
       Rule(scale.Y(panel.capacity), R"(stroke="#1f2328" stroke-width=".8" stroke-dasharray="4 4")");
     }
-    int line = y_ + 10;
-    for (const Series& series : panel.series) {
-      Text(kRight - 4, line,
-           absl::StrFormat(R"(text-anchor="end" font-weight="600" fill="%s" stroke="#fff" )"
-                           R"(stroke-width="3" paint-order="stroke")",
-                           series.color),
-           series.name);
-      line += 18;
-    }
+    if (panel.legend) DrawLegend(panel);
     y_ += panel.height + kGap;
   }
 
@@ -133,6 +125,18 @@ class Figure {
     absl::StrAppendFormat(&body_, "<path d=\"M%d %.1fH%d\" %s/>\n", kLeft, y, kRight, attributes);
   }
 
+  void DrawLegend(const Panel& panel) {
+    int line = y_ + 10;
+    for (const Series& series : panel.series) {
+      Text(kRight - 4, line,
+           absl::StrFormat(R"(text-anchor="end" font-weight="600" fill="%s" stroke="#fff" )"
+                           R"(stroke-width="3" paint-order="stroke")",
+                           series.color),
+           series.name);
+      line += 18;
+    }
+  }
+
   // Each point is the mean of a bin of seconds.
   void Draw(const Series& series, const Scale& scale, bool filled) {
     std::string path = absl::StrFormat("M%d %.1f", kLeft, scale.Y(0));
@@ -145,11 +149,11 @@ class Figure {
       path += filled ? absl::StrFormat("V%.1fH%.1f", scale.Y(mean), x)
                      : absl::StrFormat("L%.1f %.1f", x, scale.Y(mean));
     }
+    if (filled) absl::StrAppendFormat(&path, "V%.1f", scale.Y(0));
     absl::StrAppendFormat(&body_,
-                          "<path d=\"%sV%.1f\" stroke=\"%s\" stroke-width=\"%d\" "
+                          "<path d=\"%s\" stroke=\"%s\" stroke-width=\"%d\" "
                           "stroke-linejoin=\"round\" fill=\"%s\" fill-opacity=\".3\"/>\n",
-                          path, scale.Y(0), series.color, filled ? 1 : 2,
-                          filled ? series.color : "none");
+                          path, series.color, filled ? 1 : 2, filled ? series.color : "none");
   }
 
   size_t seconds_;

@@ -10,7 +10,7 @@ namespace esm::cli {
 struct Series {
   std::string name;
   std::string color;
-  // One for each second. It is zero from then on.
+  // One for each second. The plot of it ends with them.
   std::vector<double> values;
 };
 
@@ -24,6 +24,8 @@ struct Panel {
   bool logarithmic = false;
   // Where to draw a dashed line. Zero: nowhere, which a logarithmic scale does not allow.
   double capacity = 0;
+  // The names of the series, in the top right corner.
+  bool legend = true;
 };
 
 // The panels, one above the other on one time axis. The element's tags have lines of their own.

@@ -64,7 +64,7 @@ std::string TableRows(const Comparison& comparison) {
 
 // One quantity, with a series for each run.
 Panel Together(const Comparison& comparison, int32_t Sample::* quantity, const std::string& title) {
-  Panel panel{.title = title, .height = 190, .top = 1};
+  Panel panel{.title = title, .height = 140, .top = 1};
   for (size_t i = 0; i < comparison.runs.size(); ++i) {
     Series series{comparison.runs[i].name, kColors[i]};
     for (const Sample& sample : comparison.runs[i].result.seconds) {
@@ -89,14 +89,17 @@ void AddLanes(const Panel& together, std::vector<Panel>& panels) {
 }
 
 std::string DrainPlot(const Comparison& comparison) {
-  std::vector<Panel> panels = {Together(comparison, &Sample::waiting, "Devices waiting")};
+  std::vector<Panel> panels = {Together(comparison, &Sample::waiting, "Devices waiting"),
+                               Together(comparison, &Sample::rejects, "Rejects so far")};
+  // That corner is where the lines end.
+  panels.back().legend = false;
   Panel admitted = Together(comparison, &Sample::admitted,
                             "Admitted load, in requests a second (dashed: the capacity)");
   admitted.height = 60;
   admitted.top = 1.5 * comparison.capacity;
   admitted.capacity = comparison.capacity;
   AddLanes(admitted, panels);
-  return PlotSvg("drain", "Devices waiting and admitted load over time", panels);
+  return PlotSvg("drain", "Devices waiting, rejects and admitted load over time", panels);
 }
 
 std::string OfferedPlot(const Comparison& comparison) {

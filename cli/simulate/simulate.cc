@@ -20,7 +20,7 @@
 namespace esm::cli {
 namespace {
 
-constexpr int64_t kMaxDevices = 20'000'000;
+constexpr int64_t kMaxDevices = 10'000'000;
 constexpr absl::Duration kMaxWithin = absl::Hours(24);
 
 absl::Status Wrong(std::string_view text, std::string_view fault) {

@@ -13,7 +13,7 @@ namespace esm::cli {
 namespace {
 
 constexpr int64_t kMaxSeconds = 14 * 24 * 3600;
-constexpr int64_t kMaxRequests = 60'000'000;
+constexpr int64_t kMaxRequests = 100'000'000;
 constexpr double kPeakWindow = 5;
 
 // A device, and its next request.
@@ -59,7 +59,8 @@ class Simulation {
       RunSecond();
       on_second(done_);
     }
-    if (done_ < storm_.devices) result_.drain_time.reset();
+    result_.cut_short = done_ < storm_.devices;
+    if (result_.cut_short) result_.drain_time.reset();
     if (result_.drain_time) {
       result_.drain_ratio = *result_.drain_time * capacity / static_cast<double>(storm_.devices);
     }
@@ -111,6 +112,7 @@ class Simulation {
     sample.offered = static_cast<int32_t>(due.size());
     for (const Device& device : due) sample.admitted += Ask(device) ? 1 : 0;
     sample.waiting = static_cast<int32_t>(result_.all.devices - done_);
+    sample.rejects = static_cast<int32_t>(result_.all.rejects);
     requests_ += sample.offered;
   }
 

@@ -28,7 +28,7 @@ class Network {
 inline constexpr double kRetryPeriod = 10;
 
 // Runs until the storm's last device is admitted or gone. A storm that lasts two weeks or takes
-// 60 million requests is cut short. `on_second` is told how many devices are done.
+// 100 million requests is cut short. `on_second` is told how many devices are done.
 StormResult Simulate(
     const Storm& storm, double capacity, Network& network,
     const std::function<void(int64_t)>& on_second = [](int64_t) {});

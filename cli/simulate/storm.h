@@ -55,9 +55,13 @@ struct Sample {
   int32_t admitted = 0;
   // The storm's devices that have been refused and will ask again, at the end of the second.
   int32_t waiting = 0;
+  // Those that the storm's devices have had since the start.
+  int32_t rejects = 0;
 };
 
 struct StormResult {
+  // The run ended with devices still to be admitted.
+  bool cut_short = false;
   // When the storm's last device was admitted. Empty if none was, or if the run was cut short.
   std::optional<double> drain_time;
   // That time over devices / capacity.

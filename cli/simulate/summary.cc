@@ -40,6 +40,12 @@ std::string MeanWait(const Cohort& cohort) {
   return cohort.admitted == 0 ? "-" : Time(cohort.MeanWait());
 }
 
+std::string Count(int64_t count) {
+  std::string text = std::to_string(count);
+  for (int64_t at = std::ssize(text) - 3; at > 0; at -= 3) text.insert(at, ",");
+  return text;
+}
+
 std::string Ratio(double value) { return absl::StrFormat("%.2f", value); }
 
 std::string_view ShapeName(const Storm& storm) {
@@ -62,7 +68,8 @@ Json ToJson(const Cohort& cohort) {
 Json ToJson(const StormResult& result, const Storm& storm) {
   Json json = {{"drain_ratio", Rounded(result.drain_ratio)},
                {"drain_seconds", Rounded(result.drain_time)},
-               {"peak_ratio", Rounded(result.peak_ratio)}};
+               {"peak_ratio", Rounded(result.peak_ratio)},
+               {"cut_short", result.cut_short}};
   json.update(ToJson(result.all));
   for (const CohortKind& kind : kCohortKinds) {
     if (storm.*kind.option > 0) json[kind.key] = ToJson(result.*kind.cohort);
@@ -75,7 +82,7 @@ Json ToJson(const StormResult& result, const Storm& storm) {
 std::vector<std::string> DescribeStorm(const Comparison& comparison) {
   const Storm& storm = comparison.storm;
   std::vector<std::string> sentences = {
-      absl::StrFormat("%d devices ask for %s within %s (%s).", storm.devices, comparison.apn,
+      absl::StrFormat("%s devices ask for %s within %s (%s).", Count(storm.devices), comparison.apn,
                       Time(storm.within), ShapeName(storm)),
       absl::StrFormat("At its capacity of %g/s, admitting them takes %s.", comparison.capacity,
                       Time(static_cast<double>(storm.devices) / comparison.capacity))};
@@ -101,12 +108,14 @@ std::vector<std::vector<std::string>> Tabulate(const Comparison& comparison) {
     std::vector<std::string>& row = rows.emplace_back(1, label);
     for (const Comparison::Run& run : comparison.runs) row.push_back(cell(run.result));
   };
-  add("Last device admitted after",
-      [](Result r) { return r.drain_time ? Time(*r.drain_time) : "not drained"; });
+  add("Last device admitted after", [](Result r) {
+    if (r.cut_short) return std::string("(cut short)");
+    return r.drain_time ? Time(*r.drain_time) : "-";
+  });
   add("Drain ratio", [](Result r) { return r.drain_ratio ? Ratio(*r.drain_ratio) : "-"; });
-  add("Devices admitted", [](Result r) { return std::to_string(r.all.admitted); });
+  add("Devices admitted", [](Result r) { return Count(r.all.admitted); });
   add("Rejects per device", [](Result r) { return Ratio(r.all.RejectsPerDevice()); });
-  add("Most rejects of one device", [](Result r) { return std::to_string(r.all.most_rejects); });
+  add("Most rejects of one device", [](Result r) { return Count(r.all.most_rejects); });
   add("Busiest 5 s, over capacity", [](Result r) { return Ratio(r.peak_ratio); });
   add("Mean wait", [](Result r) { return MeanWait(r.all); });
   for (const CohortKind& kind : kCohortKinds) {

@@ -99,6 +99,7 @@ TEST(SimulateCommand, DevicesStayAwayAfterADeactivatedTimer) {
 TEST(SimulateCommand, CutsShortAStormThatNeverDrains) {
   const Value json = SimulateJson({"--devices=10", "--imsi-prefix=0010199"});
   EXPECT_TRUE(At(json, {"drain_ratio"}).has_null_value());
+  EXPECT_TRUE(At(json, {"cut_short"}).bool_value());
   // Every ten hours for two weeks.
   EXPECT_EQ(Number(json, {"rejects_per_device"}), 34);
 }
