@@ -78,7 +78,10 @@ std::string ExplainFailure(const std::string& failure, const std::string& addres
                            const TlsSettings& tls) {
   constexpr std::string_view kPreamble = "failed to connect to all addresses; last error: ";
   if (!failure.starts_with(kPreamble)) return failure;
-  const std::string error = failure.substr(kPreamble.size());
+  std::string error = failure.substr(kPreamble.size());
+  for (const std::string& noise : {std::string("UNKNOWN"), std::string("UNAVAILABLE"), address}) {
+    if (error.starts_with(noise + ": ")) error.erase(0, noise.size() + 2);
+  }
   const std::string cause = IsUnix(address) ? "" : LikelyCause(error, tls);
   return cause.empty() ? error : error + " (" + cause + ")";
 }

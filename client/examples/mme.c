@@ -58,8 +58,9 @@ static void act(const esmc_answer* answer, uint64_t tag) {
 
   printf("%" PRIu32 " %s", line_of(tag),
          answer->verdict <= ESMC_VERDICT_IGNORE ? verdicts[answer->verdict] : "unknown");
-  if (answer->verdict == ESMC_VERDICT_ACCEPT && answer->pdn_type != 0) {
-    printf(" apn=%s pdn_type=%" PRIu32, answer->apn, answer->pdn_type);
+  if (answer->verdict == ESMC_VERDICT_ACCEPT) {
+    if (answer->apn[0] != '\0') printf(" apn=%s", answer->apn);
+    if (answer->pdn_type != 0) printf(" pdn_type=%" PRIu32, answer->pdn_type);
   }
   if (answer->esm_cause != 0) printf(" cause=%" PRIu32, answer->esm_cause);
   if (answer->back_off != NULL && answer->back_off->deactivated) {

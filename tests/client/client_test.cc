@@ -143,7 +143,10 @@ TEST(Fallback, FollowsTheLocalPolicyAndKeepsNoState) {
   EXPECT_EQ(answer->verdict, ESMC_VERDICT_ACCEPT);
   EXPECT_TRUE(answer->fallback);
   EXPECT_STREQ(answer->server, "");
-  EXPECT_THAT(answer->fallback_reason, HasSubstr(Nowhere()));
+  EXPECT_TRUE(Eventually([&] {
+    return client.Decide(RequestFor("a"), kAtOnceMs)->fallback_reason ==
+           Nowhere() + ": No such file or directory";
+  }));
   EXPECT_EQ(client.Ask(esmc_submit_clear_back_off, kClear, kAtOnceMs)->status, ESMC_UNAVAILABLE);
 }
 
