@@ -50,3 +50,10 @@ cc_proto(
     src = "esm/v1/record.proto",
     visibility = ["//:storage_users"],
 )
+
+cc_proto(
+    name = "health",
+    src = "grpc/health/v1/health.proto",
+    grpc = True,
+    visibility = ["//:programs"],
+)

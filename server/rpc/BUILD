@@ -13,6 +13,8 @@ cc_library(
         "calls.cc",
         "calls.h",
         "grpc_status.h",
+        "health_service.cc",
+        "health_service.h",
         "rpc_server.cc",
         "tls_credentials.cc",
         "tls_credentials.h",
@@ -23,6 +25,7 @@ cc_library(
     deps = [
         "//proto:admin_grpc",
         "//proto:decision_grpc",
+        "//proto:health_grpc",
         "//server:admin",
         "//server:node",
         "//server:responder",

@@ -6,13 +6,14 @@
 #include <future>
 #include <utility>
 
+#include "absl/synchronization/mutex.h"
 #include "grpc/grpc.h"
-#include "grpcpp/health_check_service_interface.h"
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
 #include "server/rpc/admin_service.h"
 #include "server/rpc/calls.h"
+#include "server/rpc/health_service.h"
 #include "server/rpc/tls_credentials.h"
 #include "server/rpc/worker.h"
 #include "spdlog/spdlog.h"
@@ -25,8 +26,8 @@ constexpr std::chrono::seconds kStopGrace{2};
 constexpr std::chrono::milliseconds kGoodbyeGrace{100};
 constexpr int kHealthChecksToMiss = 5;
 constexpr size_t kMaxGrpcMemory = size_t{1} << 30;
-// For admin and reflection calls.
-constexpr int kMaxSyncThreads = 32;
+// The rest are for admin and reflection calls.
+constexpr int kMaxSyncThreads = HealthService::kMaxWatchers + 32;
 
 void SetLimits(const Options& options, grpc::ServerBuilder& builder) {
   // Or a second server would silently take a part of the connections.
@@ -51,37 +52,54 @@ struct Listener {
   int bound_port = 0;
 };
 
+std::vector<Listener> MakeListeners(const Options& options, const Node& node) {
+  std::vector<Listener> listeners;
+  for (const ListenAddress& address : options.access.listen) {
+    const bool tls = node.certificates != nullptr && !address.is_unix();
+    listeners.push_back(
+        {address, tls ? TlsCredentials(*node.certificates) : grpc::InsecureServerCredentials()});
+  }
+  return listeners;
+}
+
+void OnBound(Listener& listener) {
+  if (listener.address.is_unix()) {
+    // The MME runs as another user, in the server's group.
+    chmod(listener.address.path.c_str(), S_IRUSR | S_IWUSR | S_IRGRP | S_IWGRP);
+  } else {
+    listener.address.port = listener.bound_port;
+  }
+}
+
 }  // namespace
 
 struct RpcServer::Parts {
-  Node& node;
   std::vector<Listener> listeners;
   DecisionService decision_service;
+  HealthService health_service;
   std::unique_ptr<grpc::Service> admin_service;
   std::vector<std::unique_ptr<Worker>> workers;
   std::unique_ptr<grpc::Server> server;
-  bool healthy = true;
 };
 
 RpcServer::RpcServer(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& options, Node& node) {
-  auto parts = std::make_unique<Parts>(node);
-  for (const ListenAddress& address : options.access.listen) {
-    const bool tls = node.certificates != nullptr && !address.is_unix();
-    parts->listeners.push_back(
-        {address, tls ? TlsCredentials(*node.certificates) : grpc::InsecureServerCredentials()});
-  }
-  parts->admin_service = MakeAdminService(node, options.access.admin_identities);
-
-  grpc::EnableDefaultHealthCheckService(true);
+  // Debian builds Abseil with this debugging aid on. It takes one global lock inside each of
+  // gRPC's.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  auto parts = std::make_unique<Parts>();
   grpc::ServerBuilder builder;
   SetLimits(options, builder);
+  parts->listeners = MakeListeners(options, node);
   for (Listener& listener : parts->listeners) {
     builder.AddListeningPort(listener.address.ToString(), listener.credentials,
                              &listener.bound_port);
   }
-  builder.RegisterService(&parts->decision_service).RegisterService(parts->admin_service.get());
+  parts->admin_service = MakeAdminService(node, options.access.admin_identities);
+  builder.RegisterService(&parts->decision_service)
+      .RegisterService(parts->admin_service.get())
+      .RegisterService(&parts->health_service);
   for (int i = 0; i < options.threads; ++i) {
     parts->workers.push_back(
         std::make_unique<Worker>(node, builder.AddCompletionQueue(), options.max_pending));
@@ -89,27 +107,16 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& optio
   parts->server = builder.BuildAndStart();
   if (parts->server == nullptr) return absl::UnavailableError("cannot listen on every address");
 
-  for (Listener& listener : parts->listeners) {
-    if (listener.address.is_unix()) {
-      // The MME runs as another user, in the server's group.
-      chmod(listener.address.path.c_str(), S_IRUSR | S_IWUSR | S_IRGRP | S_IWGRP);
-    } else {
-      listener.address.port = listener.bound_port;
-    }
-  }
+  for (Listener& listener : parts->listeners) OnBound(listener);
   for (const auto& worker : parts->workers) {
     AwaitCalls(parts->decision_service, *worker);
     worker->Start();
-  }
-  for (const char* service :
-       {v1::RejectPolicyService::service_full_name(), "esm.v1.AdminService"}) {
-    parts->server->GetHealthCheckService()->SetServingStatus(service, true);
   }
   return std::unique_ptr<RpcServer>(new RpcServer(std::move(parts)));
 }
 
 RpcServer::~RpcServer() {
-  parts_->server->GetHealthCheckService()->Shutdown();
+  parts_->health_service.Stop();
   for (const auto& worker : parts_->workers) worker->EndStreams();
   const std::future<void> shutdown = std::async(std::launch::async, [this] {
     parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);
@@ -132,8 +139,7 @@ std::vector<std::string> RpcServer::addresses() const {
 bool RpcServer::CheckHealth() {
   bool healthy = true;
   for (const auto& worker : parts_->workers) healthy &= worker->Ping() < kHealthChecksToMiss;
-  if (std::exchange(parts_->healthy, healthy) != healthy) {
-    parts_->server->GetHealthCheckService()->SetServingStatus(healthy);
+  if (parts_->health_service.SetServing(healthy)) {
     if (healthy) {
       spdlog::info("every thread is deciding again");
     } else {

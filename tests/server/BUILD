@@ -3,11 +3,15 @@ cc_test(
     srcs = [
         "access_test.cc",
         "batch_test.cc",
+        "stall_test.cc",
     ],
     tags = ["asan"],
     deps = [
         "//server:batch",
+        "//server:status",
         "//server/access",
-        "//third_party:gtest_main",
+        "//server/rpc:rpc_server",
+        "//tests/e2e/server:common",
+        "//tests/storage:faulty_disk",
     ],
 )

@@ -2,7 +2,6 @@ cc_test(
     name = "server_test",
     srcs = [
         "admin_test.cc",
-        "common.h",
         "process_test.cc",
         "serving_test.cc",
         "tls_test.cc",
@@ -12,7 +11,16 @@ cc_test(
         "//server:esmd",
     ],
     deps = [
+        ":common",
+        "//proto:health_grpc",
         "//tests/support:certificates",
-        "//tests/support:server_process",
     ],
+)
+
+cc_library(
+    name = "common",
+    testonly = True,
+    hdrs = ["common.h"],
+    visibility = ["//tests/server:__pkg__"],
+    deps = ["//tests/support:server_process"],
 )

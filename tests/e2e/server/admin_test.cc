@@ -83,7 +83,8 @@ TEST_F(Admin, AHundredReloadsUnderLoadFailNoCallAndMixNoVersions) {
       EXPECT_EQ(version != response.previous_version(), good);
       if (good) rule_of_version[version] = absl::StrFormat("rule-%d", i);
       EXPECT_EQ(server_.Decide(Accepted()).policy_version(), version);
-      ASSERT_TRUE(Eventually([&, before = next_subscriber.load()] { return next_subscriber > before; }));
+      ASSERT_TRUE(
+          Eventually([&, before = next_subscriber.load()] { return next_subscriber > before; }));
     }
   }
   for (const auto& answers : seen) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/time/clock.h"
+#include "grpc/health/v1/health.grpc.pb.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "tests/e2e/server/common.h"
@@ -176,17 +177,34 @@ TEST_F(Serving, OutlivesClientsThatLeaveInMidCall) {
   EXPECT_EQ(server_.Stop(), 0);
 }
 
+// In bytes, which are the standard's whatever our copy of its .proto file says.
 TEST_F(Serving, HasHealthAndReflection) {
   const std::string service = "esm.v1.RejectPolicyService";
+  const std::string check = "/grpc.health.v1.Health/Check";
+  std::string response;
   for (const std::string& request : {std::string(), FromHex("0a1a") + service}) {
-    std::string health;
-    ASSERT_TRUE(CallWithBytes(server_, "/grpc.health.v1.Health/Check", request, health).ok());
-    EXPECT_EQ(ToHex(health), "0801") << "status: SERVING";
+    ASSERT_TRUE(CallWithBytes(server_, check, request, response).ok());
+    EXPECT_EQ(ToHex(response), "0801") << "status: SERVING";
   }
-  std::string services;
+  EXPECT_THAT(CallWithBytes(server_, check, FromHex("0a01") + "x", response),
+              FailsWith(StatusCode::NOT_FOUND, "service"));
+
   CallWithBytes(server_, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
-                /*list_services=*/FromHex("3a00"), services);
-  EXPECT_THAT(services, testing::AllOf(HasSubstr(service), HasSubstr("esm.v1.AdminService")));
+                /*list_services=*/FromHex("3a00"), response);
+  EXPECT_THAT(response, testing::AllOf(HasSubstr(service), HasSubstr("esm.v1.AdminService")));
+}
+
+TEST_F(Serving, AHealthWatcherHearsOfTheStop) {
+  using grpc::health::v1::HealthCheckResponse;
+  grpc::health::v1::Health::Stub health(server_.NewChannel());
+  const auto watch = health.Watch(&context_, {});
+  HealthCheckResponse response;
+  ASSERT_TRUE(watch->Read(&response));
+  EXPECT_EQ(response.status(), HealthCheckResponse::SERVING);
+  server_.Signal(SIGTERM);
+  ASSERT_TRUE(watch->Read(&response));
+  EXPECT_EQ(response.status(), HealthCheckResponse::NOT_SERVING);
+  EXPECT_EQ(server_.Stop(), 0);
 }
 
 TEST_F(Serving, AStopEndsAnIdleStream) {

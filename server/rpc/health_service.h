@@ -1,0 +1,42 @@
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <string>
+
+#include "grpc/health/v1/health.grpc.pb.h"
+
+namespace esm::server {
+
+// gRPC's own health service starts threads that poll every socket. They take calls from under the
+// workers, and handing those back costs a third of the server's time. Thread-safe.
+class HealthService final : public grpc::health::v1::Health::Service {
+ public:
+  using Request = grpc::health::v1::HealthCheckRequest;
+  using Response = grpc::health::v1::HealthCheckResponse;
+
+  // Each holds one of gRPC's threads.
+  static constexpr int kMaxWatchers = 200;
+
+  // Says whether that is a change.
+  bool SetServing(bool serving);
+  // Not serving for good. Each watcher is told so, and its call ends.
+  void Stop();
+
+  grpc::Status Check(grpc::ServerContext* context, const Request* request,
+                     Response* response) override;
+  grpc::Status Watch(grpc::ServerContext* context, const Request* request,
+                     grpc::ServerWriter<Response>* writer) override;
+
+ private:
+  // Requires the mutex.
+  Response::ServingStatus StatusOf(const std::string& service) const;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool serving_ = true;
+  bool stopped_ = false;
+  int watchers_ = 0;
+};
+
+}  // namespace esm::server
