@@ -8,6 +8,8 @@ cc_library(
         "text.cc",
         "values.cc",
         "yaml.cc",
+        "yaml_slips.cc",
+        "yaml_slips.h",
     ],
     hdrs = [
         "diagnostic.h",

@@ -95,7 +95,9 @@ absl::StatusOr<uint32_t> NumberBetween(std::string_view text, uint32_t min, uint
 
 absl::StatusOr<uint32_t> ParseNumber(std::string_view text) {
   const bool hexadecimal = text.starts_with("0x") || text.starts_with("0X");
-  const std::string_view digits = text.substr(hexadecimal ? 2 : 0);
+  std::string_view digits = text.substr(hexadecimal ? 2 : 0);
+  // As programs write a whole number that they hold as a float.
+  if (digits.ends_with(".0")) digits.remove_suffix(2);
   uint32_t number = 0;
   const auto [end, error] =
       std::from_chars(digits.begin(), digits.end(), number, hexadecimal ? 16 : 10);
@@ -197,7 +199,8 @@ absl::StatusOr<nas::Digits> ParseWholeImsi(std::string_view text) {
 }
 
 absl::StatusOr<nas::Digits> ParseImsiPrefix(std::string_view text) {
-  return OrWrong(nas::Digits::Parse(WithoutSpaces(text)), text, "an IMSI prefix of 1 to 15 digits");
+  // With a space, it may be two prefixes that lack their comma.
+  return OrWrong(nas::Digits::Parse(text), text, "an IMSI prefix of 1 to 15 digits");
 }
 
 absl::StatusOr<DigitsRange> ParseImsiRange(std::string_view text) {

@@ -7,9 +7,10 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
-#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "policy/file/text.h"
+#include "policy/file/yaml_slips.h"
 #include "yaml-cpp/eventhandler.h"
 #include "yaml-cpp/exceptions.h"
 #include "yaml-cpp/parser.h"
@@ -19,37 +20,8 @@ namespace {
 
 using Kind = Node::Kind;
 
-constexpr std::string_view kCommentHint =
-    "YAML reads # as the start of a comment, so write the cause as 27 or \"#27\"";
-
 Place PlaceOf(const YAML::Mark& mark) {
   return {std::max(mark.line, 0) + 1, std::max(mark.column, 0) + 1};
-}
-
-// Enough of it to hold a key and the start of its value.
-std::string_view LineFrom(std::string_view text, size_t start) {
-  const std::string_view rest = text.substr(std::min(start, text.size()), 120);
-  return rest.substr(0, rest.find('\n'));
-}
-
-bool StartsWithCause(std::string_view text) {
-  return text.size() > 1 && text[0] == '#' && absl::ascii_isdigit(text[1]);
-}
-
-// "#27: {back_off: 5m}" is valid YAML, and says nothing.
-void WarnOfCausesInComments(std::string_view text, Report& report) {
-  int number = 1;
-  for (size_t start = 0; start < text.size(); ++number) {
-    const size_t end = std::min(text.find('\n', start), text.size());
-    const std::string_view line = Trim(text.substr(start, end - start));
-    const size_t indent = line.data() - text.data() - start;
-    const size_t after = line.find_first_not_of("#0123456789");
-    if (indent > 0 && StartsWithCause(line) && after != std::string_view::npos &&
-        (line.substr(after) == ":" || line.substr(after).starts_with(": {"))) {
-      report.Warn({number, static_cast<int>(indent) + 1}, std::string(kCommentHint));
-    }
-    start = end + 1;
-  }
 }
 
 // An exception is the only way to stop yaml-cpp.
@@ -113,9 +85,9 @@ class TreeBuilder final : public YAML::EventHandler {
       // The mark is that of whatever comes next.
       const Node& key = open_.back().node.children.back();
       node.place = key.place;
-      if (AtCauseInComment()) {
+      if (HasCauseInComment(text_, last_key_)) {
         report_.Error(key.place,
-                      absl::StrFormat("%s has no value: %s", Quote(key.text), kCommentHint));
+                      absl::StrFormat("%s has no value: %s", Quote(key.text), kCauseInComment));
         node.kind = Kind::kFaulty;
       }
     }
@@ -158,13 +130,6 @@ class TreeBuilder final : public YAML::EventHandler {
     YAML::anchor_t anchor;
     bool awaits_value = false;
   };
-
-  // The last key is followed by something like "#27".
-  bool AtCauseInComment() const {
-    const std::string_view line = LineFrom(text_, last_key_);
-    const size_t colon = line.find(':');
-    return colon != std::string_view::npos && StartsWithCause(Trim(line.substr(colon + 1)));
-  }
 
   bool AwaitsValue() const { return !open_.empty() && open_.back().awaits_value; }
 
@@ -272,18 +237,31 @@ class TreeBuilder final : public YAML::EventHandler {
   size_t bytes_ = 0;
 };
 
-std::string Explain(const YAML::ParserException& error, std::string_view text) {
-  const std::string message = "not valid YAML: " + error.msg;
-  const std::string_view line = LineFrom(text, error.mark.pos - error.mark.column);
-  if (line.substr(0, line.find_first_not_of(" 	")).find('	') != std::string_view::npos) {
-    return message + "; indent with spaces, not tabs";
+std::optional<uint32_t> ReadSurrogate(std::string_view text, uint32_t first) {
+  uint32_t code = 0;
+  if (text.size() < 6 || !text.starts_with("\\u") ||
+      !absl::SimpleHexAtoi(std::string(text.substr(2, 4)), &code) || (code & 0xFC00) != first) {
+    return std::nullopt;
   }
-  if (error.msg.starts_with(YAML::ErrorMsg::UNKNOWN_ANCHOR) ||
-      error.msg == YAML::ErrorMsg::ALIAS_NOT_FOUND) {
-    return message + "; an APN that starts with * needs quotes";
+  return code - first;
+}
+
+// JSON escapes a character beyond U+FFFF as two halves, which yaml-cpp refuses.
+void JoinSurrogatePairs(std::string& text) {
+  if (text.find("\\u") == std::string::npos) return;
+  std::string joined;
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::optional<uint32_t> high = ReadSurrogate(rest, 0xD800);
+    if (const auto low = high ? ReadSurrogate(rest.substr(6), 0xDC00) : std::nullopt) {
+      absl::StrAppendFormat(&joined, "\\U%08X", 0x10000 + (*high << 10) + *low);
+      rest.remove_prefix(12);
+    } else {
+      const std::string_view piece = rest.substr(0, rest.starts_with("\\\\") ? 2 : 1);
+      joined += piece;
+      rest.remove_prefix(piece.size());
+    }
   }
-  // It may quote a byte of the file.
-  return IsUtf8(message) ? message : "not valid YAML: " + Quote(error.msg);
+  text = std::move(joined);
 }
 
 const Node* FindKey(const Node& map, std::string_view key) {
@@ -318,6 +296,9 @@ std::optional<Node> ParseYaml(std::string_view bytes, Report& report) {
     return std::nullopt;
   }
   WarnOfCausesInComments(*text, report);
+  JoinSurrogatePairs(*text);
+  // yaml-cpp overlooks a quote that is never closed, unless the file ends within a line.
+  text->resize(text->find_last_not_of(" \t\n") + 1);
   Source source(*text);
   std::istream stream(&source);
   TreeBuilder builder(*text, source, report);
@@ -329,7 +310,12 @@ std::optional<Node> ParseYaml(std::string_view bytes, Report& report) {
       if (count == kMostDocuments) Stop(builder.last_mark(), "not valid YAML: unexpected text");
     }
   } catch (const YAML::ParserException& error) {
-    report.Error(PlaceOf(error.mark), Explain(error, *text));
+    if (error.msg == YAML::ErrorMsg::EOF_IN_SCALAR) {
+      report.Error(PlaceOf(builder.last_mark()), "a quote here or below is never closed");
+    } else {
+      report.Error(PlaceOf(error.mark),
+                   ExplainSyntaxError(error.msg, *text, error.mark.pos - error.mark.column));
+    }
     return std::nullopt;
   } catch (const YAML::Exception& error) {
     report.Error(PlaceOf(error.mark), error.msg);

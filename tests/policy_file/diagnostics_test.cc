@@ -61,6 +61,8 @@ TEST(Errors, OfTheFileAsAWhole) {
               {"apns: {a: }\n---\nrelease: 17\n", "3:1", "second YAML document"},
               {"apns:\n\ta: {}\n", "2:3", "not tabs"},
               {"apns: {a: {pdn_types: [ipv4}}\n", "1", "not valid YAML"},
+              {"```yaml\napns: {a: }\n```\n", "1:1", "in \"```yaml\""},
+              {"rules:\n- reject: 31\n  name: \"a\n- reject: 30\n\n", "3:3", "never closed"},
               {"apns:\n  *: {}\n", "2", "needs quotes"}});
   EXPECT_EQ(LoadPolicy("missing.yaml").diagnostics.at(0).ToString(),
             "missing.yaml:1:1: cannot read the file: No such file or directory");
@@ -117,6 +119,7 @@ TEST(Errors, OfValues) {
               {When("imsi: []"), "2:46", "is empty"},
               {When("rat: []"), "2:45", "is empty"},
               {When("imsi: 1.01E+12"), "2:46", "spreadsheet"},
+              {When("imsi_prefix: [00101 00102]"), "2:54", "not an IMSI prefix"},
               {When("imsi: $fleet"), "2:46", "not under \"lists\""},
               {When("imsi_range: 001019-001011"), "2:52", "ends before it starts"},
               {When("imei_tac: 1234567"), "2:50", "8 digits"},
@@ -175,6 +178,26 @@ TEST(Limits, RefuseHostileFiles) {
               {"a: &a [*a]", "1:8", "its own anchor"},
               {bomb, "4", "with aliases expanded"}});
   EXPECT_THAT(LoadPolicy("/dev/zero").diagnostics.at(0).message, HasSubstr("limit of 64 MiB"));
+}
+
+TEST(Limits, StopBeforeTheScannerHasQueuedAllOfAFlow) {
+  ExpectEach(false, "", {{std::string(8 << 20, '['), "1:1", "too much is inside"}});
+}
+
+TEST(Limits, BoundWhatListsCanCost) {
+  ExpectEach(
+      false, kApns + "lists: {l: [1]}\n",
+      {{When("tracking_area: [" + Repeat("$l,", 50'001) + "]"), "3", "50000 uses of lists"}});
+  const std::string text =
+      kApns + "lists: {a: {file: a}, b: {file: b}, c: {file: c}, d: {file: d}}";
+  int reads = 0;
+  const LoadedPolicy loaded = ParsePolicy(text, "", [&](const std::string&) {
+    ++reads;
+    return std::string(50 << 20, '\1');
+  });
+  EXPECT_EQ(reads, 3);
+  EXPECT_THAT(loaded.diagnostics.back().message,
+              HasSubstr("together are over the limit of 128 MiB"));
 }
 
 TEST(Limits, BoundTheDiagnostics) {

@@ -85,6 +85,7 @@ TEST(Load, ReadsValuesHoweverTheyWereTyped) {
            {"5m", "4m 60 Seconds"},
            {"200/s", "12000 / min"},
            {"true", "Yes"},
+           {"reject: 26", "reject: 26.0"},
            {"reject: 26", "reject: \"#26\""},
            {"reject: 26", "reject: Insufficient resources"},
            {"  26: {", "  ESM_CAUSE_INSUFFICIENT_RESOURCES: {"},
@@ -105,6 +106,11 @@ TEST(Load, ReadsJson) {
   EXPECT_THAT(policy->apns.at("a.b").pdn_types, ElementsAre(kIpv6));
   EXPECT_THAT(policy->causes.at(kMissingOrUnknownApn).back_off.steps,
               ElementsAre(Exactly(Minutes(90))));
+}
+
+TEST(Load, ReadsTheEscapesOfJson) {
+  const auto policy = Load(kApns + R"(rules: {"name": "\u00e9\ud83d\ude00\\ud83d", "reject": 31})");
+  EXPECT_EQ(policy->rules.entries().at(0).name, "\u00E9\U0001F600\\ud83d");
 }
 
 TEST(Load, ExpandsAnchorsAndMergeKeys) {
