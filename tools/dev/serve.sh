@@ -5,7 +5,7 @@ source tools/dev/common.sh
 build //server:esmd //cli:esmctl
 
 defaults=()
-[[ " $* " == *" --policy"[=\ ]* ]] || defaults+=(--policy="$PWD/deploy/policies/private-network.yaml")
+[[ " $* " == *" --policy"[=\ ]* ]] || defaults+=(--policy="$PWD/deploy/policies/default.yaml")
 [[ " $* " == *" --data-dir"[=\ ]* ]] ||
   defaults+=(--data-dir="${XDG_STATE_HOME:-$HOME/.local/state}/esmd")
 say "running esmd ${defaults[*]} $*"
