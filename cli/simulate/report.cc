@@ -25,6 +25,7 @@ constexpr char kPage[] = R"(<!DOCTYPE html>
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2328; background: #fff;
        max-width: 880px; margin: 2em auto; padding: 0 1em; }
 h1 { font-size: 1.6em; margin-bottom: .3em; overflow-wrap: anywhere; }
+h2 { font-size: 1.2em; margin: 1.5em 0 0; }
 table { border-collapse: collapse; width: 100%%; font-variant-numeric: tabular-nums; }
 th, td { padding: .3em .7em; border-bottom: 1px solid #e3e6ea; text-align: right; }
 th[scope=row] { text-align: left; font-weight: normal; }
@@ -44,7 +45,8 @@ the same capacity and remembers no device.</p>
 %4$s<p class="note">Where the admitted load stays under the dashed line while devices wait,
 capacity goes unused.</p>
 %5$s<p class="note">Whatever is above the dashed line is signalling that ends in a reject.</p>
-<p class="note">Simulated by esmctl with policy %6$s and seed %7$d.</p>
+<h2>This policy alone</h2>
+%6$s<p class="note">Simulated by esmctl with policy %7$s and seed %8$d.</p>
 </body>
 </html>
 )";
@@ -88,31 +90,53 @@ void AddLanes(const Panel& together, std::vector<Panel>& panels) {
   }
 }
 
-std::string DrainPlot(const Comparison& comparison) {
-  std::vector<Panel> panels = {Together(comparison, &Sample::waiting, "Devices waiting"),
-                               Together(comparison, &Sample::rejects, "Rejects so far")};
+Panel Waiting(const Comparison& comparison) {
+  return Together(comparison, &Sample::waiting, "Devices waiting");
+}
+
+Panel Rejects(const Comparison& comparison) {
+  Panel panel = Together(comparison, &Sample::rejects, "Rejects so far");
   // That corner is where the lines end.
-  panels.back().legend = false;
-  Panel admitted = Together(comparison, &Sample::admitted,
-                            "Admitted load, in requests a second (dashed: the capacity)");
-  admitted.height = 60;
-  admitted.top = 1.5 * comparison.capacity;
-  admitted.capacity = comparison.capacity;
-  AddLanes(admitted, panels);
+  panel.legend = false;
+  return panel;
+}
+
+Panel Admitted(const Comparison& comparison) {
+  Panel panel = Together(comparison, &Sample::admitted,
+                         "Admitted load, in requests a second (dashed: the capacity)");
+  panel.height = 60;
+  panel.top = 1.5 * comparison.capacity;
+  panel.capacity = comparison.capacity;
+  return panel;
+}
+
+Panel Offered(const Comparison& comparison) {
+  Panel panel = Together(comparison, &Sample::offered,
+                         "Offered load, in requests a second (logarithmic; dashed: the capacity)");
+  panel.height = 90;
+  panel.top = std::max(panel.top, 2 * comparison.capacity);
+  panel.logarithmic = true;
+  panel.capacity = comparison.capacity;
+  return panel;
+}
+
+std::string DrainPlot(const Comparison& comparison) {
+  std::vector<Panel> panels = {Waiting(comparison), Rejects(comparison)};
+  AddLanes(Admitted(comparison), panels);
   return PlotSvg("drain", "Devices waiting, rejects and admitted load over time", panels);
 }
 
 std::string OfferedPlot(const Comparison& comparison) {
-  Panel offered =
-      Together(comparison, &Sample::offered,
-               "Offered load, in requests a second (logarithmic; dashed: the capacity)");
-  offered.height = 90;
-  offered.top = std::max(offered.top, 2 * comparison.capacity);
-  offered.logarithmic = true;
-  offered.capacity = comparison.capacity;
   std::vector<Panel> panels;
-  AddLanes(offered, panels);
+  AddLanes(Offered(comparison), panels);
   return PlotSvg("offered", "Offered load over time", panels);
+}
+
+// The other runs may take so long that the policy's is a sliver beside them.
+std::string CloseUpPlot(Comparison comparison) {
+  comparison.runs.resize(1);
+  return PlotSvg("close-up", "The policy's run on its own time axis",
+                 {Waiting(comparison), Admitted(comparison), Offered(comparison)});
 }
 
 }  // namespace
@@ -121,7 +145,8 @@ std::string ReportHtml(const Comparison& comparison) {
   return absl::StrFormat(kPage, EscapeMarkup(comparison.apn),
                          EscapeMarkup(absl::StrJoin(DescribeStorm(comparison), " ")),
                          TableRows(comparison), DrainPlot(comparison), OfferedPlot(comparison),
-                         EscapeMarkup(comparison.policy_version), comparison.storm.seed);
+                         CloseUpPlot(comparison), EscapeMarkup(comparison.policy_version),
+                         comparison.storm.seed);
 }
 
 }  // namespace esm::cli

@@ -106,8 +106,11 @@ class Simulation {
     std::vector<Device> due = std::move(agenda_.front());
     agenda_.pop_front();
     ++second_;
-    std::stable_sort(due.begin(), due.end(),
-                     [](const Device& a, const Device& b) { return a.due < b.due; });
+    const auto sooner = [](const Device& a, const Device& b) { return a.due < b.due; };
+    // A fixed timer keeps the order, and makes the most requests by far.
+    if (!std::is_sorted(due.begin(), due.end(), sooner)) {
+      std::stable_sort(due.begin(), due.end(), sooner);
+    }
     Sample& sample = result_.seconds.emplace_back();
     sample.offered = static_cast<int32_t>(due.size());
     for (const Device& device : due) sample.admitted += Ask(device) ? 1 : 0;

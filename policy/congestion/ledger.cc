@@ -15,8 +15,11 @@ constexpr Ticks kEstablishedAge = 16 * kSecond;
 
 // At a higher pressure a storm is a spike, which is more likely to end than to go on.
 constexpr double kSpikePressure = 18;
-// A spike is trusted to add its own size once more with each such time that it lasts.
-constexpr Ticks kSpikeTrust = 12 * kSecond;
+// A spike that does go on fills what two timers can reach to the second, which is half an hour, and
+// would then cost third rejects. So its backlog is expected to grow by a factor: how many times it
+// has reached both this age and this size.
+constexpr Ticks kLastingSpikeAge = 12 * kSecond;
+constexpr Ticks kLastingSpikeBacklog = 1000 * kSecond;
 
 // What one more reject is worth: so much delay, and such a part of the storm. The part is larger
 // after the first minute, when nothing is counted on the storm going on.
@@ -132,8 +135,9 @@ Ticks Ledger::Horizon(bool low_priority) const {
     const double pressure = Pressure(low_priority);
     expected = backlog + std::max(0.0, pressure - 1) * static_cast<double>(kMinute - age);
     if (pressure > kSpikePressure) {
-      const double trust = std::max(1.0, static_cast<double>(age) / kSpikeTrust);
-      expected = std::min(expected, backlog * trust);
+      const double growth =
+          std::min(static_cast<double>(age) / kLastingSpikeAge, backlog / kLastingSpikeBacklog);
+      expected = std::min(expected, backlog * std::max(1.0, growth));
     }
     expected *= 1 + kEarlySlack;
   }

@@ -69,7 +69,7 @@ INSTANTIATE_TEST_SUITE_P(
                     Target{"Waves", {20'000, 60, Shape::kWaves}, 20, 1.25, 2.0},
                     Target{"Spike", {20'000, 5}, 20, 1.25, 2.0},
                     Target{"Long", {20'000, 300}, 20, 1.10, 1.0},
-                    Target{"EndsInMidMinute", {20'000, 30}, 20, 2.0, 1.5},
+                    Target{"HalfAMinute", {20'000, 30}, 20, 1.25, 2.0},
                     Target{"ShortAndMild", {2000, 10}, 20, 3.5, 1.0},
                     Target{"AllAtOnce", {20'000, 0}, 20, 2.2, 2.1}),
     NameOf);
