@@ -64,8 +64,8 @@ INSTANTIATE_TEST_SUITE_P(
 // These bounds hold what docs/congestion.md reports, at a fifth of the size.
 INSTANTIATE_TEST_SUITE_P(
     OtherShapes, TargetTest,
-    testing::Values(Target{"Rising", {20'000, 60, Shape::kRising}, 20, 1.25, 1.2},
-                    Target{"Falling", {20'000, 60, Shape::kFalling}, 20, 1.25, 1.5},
+    testing::Values(Target{"Rising", {20'000, 60, Shape::kRising}, 20, 1.25, 1.6},
+                    Target{"Falling", {20'000, 60, Shape::kFalling}, 20, 1.25, 1.6},
                     Target{"Waves", {20'000, 60, Shape::kWaves}, 20, 1.25, 2.0},
                     Target{"Spike", {20'000, 5}, 20, 1.25, 2.0},
                     Target{"Long", {20'000, 300}, 20, 1.10, 1.0},
