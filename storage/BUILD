@@ -56,6 +56,7 @@ cc_library(
         "slot.cc",
     ],
     hdrs = [
+        "page_allocator.h",
         "shard.h",
         "slot.h",
         "table.h",

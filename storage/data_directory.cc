@@ -86,7 +86,8 @@ absl::Status DataDirectory::InspectFile(const std::string& name) {
   const absl::Status status = Damaged(absl::StrFormat("%s is corrupt at byte %d", name, *damage));
   if (!is_log) return status;
   return absl::DataLossError(
-      absl::StrFormat("%s. To give up only the changes after the damage: truncate --size=%d %s",
+      absl::StrFormat("%s. To give up only the changes after the damage, move aside any .log file "
+                      "with a higher number and run: truncate --size=%d %s",
                       status.message(), *damage, file));
 }
 

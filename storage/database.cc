@@ -1,6 +1,8 @@
 #include "storage/database.h"
 
+#include <algorithm>
 #include <atomic>
+#include <charconv>
 #include <filesystem>
 #include <mutex>
 #include <shared_mutex>
@@ -11,7 +13,6 @@
 #include "absl/strings/str_format.h"
 #include "rocksdb/db.h"
 #include "rocksdb/utilities/checkpoint.h"
-#include "rocksdb/wal_filter.h"
 #include "storage/codec.h"
 #include "storage/data_directory.h"
 #include "storage/rocksdb_options.h"
@@ -22,45 +23,23 @@ namespace {
 // Raise it for a change that an older release would misread. A new field is none.
 constexpr int kFormat = 1;
 constexpr char kFormatKey[] = "format";
-constexpr char kPoolProgressKey[] = "pool";
-// The prefix and the subject, most significant byte first. The APN follows.
-constexpr size_t kEntryKeyHead = 1 + sizeof(Subject);
+constexpr std::string_view kChunkPrefix = "log/";
+constexpr int kLargestKeptChunk = 50'000;
 
-void EncodeKey(const Entry& entry, std::string& key) {
-  key.assign(1, kEntryPrefix);
-  for (int shift = 56; shift >= 0; shift -= 8) key += static_cast<char>(entry.subject >> shift);
-  key += entry.apn;
-}
+// Sixteen hexadecimal digits keep the keys in the order of their numbers.
+std::string ChunkKey(uint64_t number) { return absl::StrFormat("%s%016x", kChunkPrefix, number); }
 
-std::optional<Entry> DecodeEntry(std::string_view key, std::string_view value,
-                                 v1::StoredEntry& stored) {
-  if (key.size() < kEntryKeyHead || key[0] != kEntryPrefix) return std::nullopt;
-  if (!stored.ParseFromArray(value.data(), value.size())) return std::nullopt;
-  Subject subject = 0;
-  for (size_t i = 1; i < kEntryKeyHead; ++i) subject = subject << 8 | static_cast<uint8_t>(key[i]);
-  return Decode(subject, key.substr(kEntryKeyHead), stored);
+std::optional<uint64_t> ChunkNumber(std::string_view key) {
+  if (!key.starts_with(kChunkPrefix)) return std::nullopt;
+  uint64_t number = 0;
+  const auto [end, error] =
+      std::from_chars(key.data() + kChunkPrefix.size(), key.end(), number, 16);
+  return error == std::errc() && end == key.end() ? std::optional(number) : std::nullopt;
 }
 
 absl::Status Convert(const rocksdb::Status& status) {
   return status.ok() ? absl::OkStatus() : absl::UnavailableError(status.ToString());
 }
-
-// Notes the sequence number that the logs start with, and keeps them from being replayed.
-class LogStart final : public rocksdb::WalFilter {
- public:
-  const char* Name() const override { return "esmd.LogStart"; }
-  WalProcessingOption LogRecordFound(unsigned long long, const std::string&,
-                                     const rocksdb::WriteBatch& batch, rocksdb::WriteBatch*,
-                                     bool*) override {
-    // A batch starts with its sequence number, least significant byte first.
-    for (size_t i = sizeof sequence; i-- > 0;) {
-      sequence = sequence << 8 | static_cast<uint8_t>(batch.Data()[i]);
-    }
-    return WalProcessingOption::kStopReplay;
-  }
-
-  uint64_t sequence = 0;
-};
 
 class RocksDatabase final : public Database {
  public:
@@ -68,24 +47,28 @@ class RocksDatabase final : public Database {
       : directory_(std::move(directory)),
         options_(RocksDbOptions(options, [this](const auto& error) { (void)Note(error); })) {}
 
-  absl::Status Load(Contents& contents) const;
+  absl::Status Load(Contents& contents);
   absl::Status OpenForWriting();
 
   absl::Status Write(std::span<const Entry> entries,
                      const std::optional<std::string>& pool_progress, bool sync) override;
+  void BeginRewrite() override;
+  absl::Status FinishRewrite() override;
   absl::Status health() const override;
   absl::Status Reopen() override;
   absl::Status Backup(const std::string& directory) override;
+  uint64_t size() const override { return size_; }
   void Compact() override;
   void StopCompacting() override;
 
  private:
   absl::Status Unreadable(const rocksdb::Status& error) const;
-  absl::StatusOr<std::unique_ptr<rocksdb::DB>> OpenForReading(rocksdb::WalFilter* filter) const;
-  absl::Status CheckNothingIsMissing() const;
   absl::Status CheckFormat(rocksdb::DB& db) const;
-  absl::Status ReadAll(rocksdb::DB& db, Contents& contents) const;
-  absl::Status Connect(bool create);
+  absl::Status ReadAll(rocksdb::DB& db, Contents& contents);
+  bool ReadChunk(const rocksdb::Slice& value, Contents& contents);
+  absl::Status Connect();
+  rocksdb::WriteBatch& BatchWithChunk();
+  absl::Status Apply(rocksdb::WriteBatch& batch, bool sync);
   absl::Status Note(const rocksdb::Status& result);
 
   const std::unique_ptr<DataDirectory> directory_;
@@ -93,6 +76,16 @@ class RocksDatabase final : public Database {
 
   mutable std::mutex health_mutex_;
   absl::Status health_;
+
+  // Reused, with the room that it has grown.
+  v1::StoredChunk chunk_;
+  std::string pool_progress_;
+  uint64_t next_chunk_ = 0;
+  std::atomic<uint64_t> first_chunk_ = 0;
+  std::atomic<uint64_t> size_ = 0;
+  uint64_t rewrite_first_chunk_ = 0;
+  uint64_t size_before_rewrite_ = 0;
+  std::atomic<uint64_t> compacted_before_ = 0;
 
   // After a failed sync the kernel may have dropped any of these.
   std::vector<rocksdb::WriteBatch> unsynced_;
@@ -113,32 +106,15 @@ absl::Status RocksDatabase::Unreadable(const rocksdb::Status& error) const {
       directory_->path(), error.ToString()));
 }
 
-absl::Status RocksDatabase::Load(Contents& contents) const {
+absl::Status RocksDatabase::Load(Contents& contents) {
   if (!directory_->has_database()) return absl::OkStatus();
-  if (absl::Status status = CheckNothingIsMissing(); !status.ok()) return status;
-  const absl::StatusOr<std::unique_ptr<rocksdb::DB>> db = OpenForReading(nullptr);
-  if (!db.ok()) return db.status();
-  if (absl::Status status = CheckFormat(**db); !status.ok()) return status;
-  return ReadAll(**db, contents);
-}
-
-absl::StatusOr<std::unique_ptr<rocksdb::DB>> RocksDatabase::OpenForReading(
-    rocksdb::WalFilter* filter) const {
-  rocksdb::Options options = options_;
-  options.wal_filter = filter;
   rocksdb::DB* opened = nullptr;
-  const rocksdb::Status status = rocksdb::DB::OpenForReadOnly(options, directory_->path(), &opened);
+  const rocksdb::Status status =
+      rocksdb::DB::OpenForReadOnly(options_, directory_->path(), &opened);
+  const std::unique_ptr<rocksdb::DB> db(opened);
   if (!status.ok()) return Unreadable(status);
-  return std::unique_ptr<rocksdb::DB>(opened);
-}
-
-// RocksDB accepts a manifest that was cut short, and deletes the files that it no longer names.
-absl::Status RocksDatabase::CheckNothingIsMissing() const {
-  LogStart log_start;
-  const absl::StatusOr<std::unique_ptr<rocksdb::DB>> db = OpenForReading(&log_start);
-  if (!db.ok()) return db.status();
-  if (log_start.sequence <= (*db)->GetLatestSequenceNumber() + 1) return absl::OkStatus();
-  return directory_->Damaged("changes are missing between the manifest and the log");
+  if (absl::Status format = CheckFormat(*db); !format.ok()) return format;
+  return ReadAll(*db, contents);
 }
 
 absl::Status RocksDatabase::CheckFormat(rocksdb::DB& db) const {
@@ -160,45 +136,62 @@ absl::Status RocksDatabase::CheckFormat(rocksdb::DB& db) const {
       directory_->path(), format, kFormat));
 }
 
-absl::Status RocksDatabase::ReadAll(rocksdb::DB& db, Contents& contents) const {
+// RocksDB accepts a manifest that was cut short, and deletes the files that it no longer names.
+// The numbers of the chunks give that away.
+absl::Status RocksDatabase::ReadAll(rocksdb::DB& db, Contents& contents) {
   rocksdb::ReadOptions options;
   options.readahead_size = 1 << 20;
   const std::unique_ptr<rocksdb::Iterator> row(db.NewIterator(options));
-  v1::StoredEntry stored;
+  uint64_t chunks = 0;
   for (row->SeekToFirst(); row->Valid(); row->Next()) {
-    const std::string_view key = row->key().ToStringView();
-    if (const std::optional<Entry> entry = DecodeEntry(key, row->value().ToStringView(), stored)) {
-      contents.take_entry(*entry);
-    } else if (key == kPoolProgressKey) {
-      contents.pool_progress = row->value().ToString();
-    } else if (key != kFormatKey) {
+    if (row->key() == kFormatKey) continue;
+    const std::optional<uint64_t> number = ChunkNumber(row->key().ToStringView());
+    if (!number || !ReadChunk(row->value(), contents)) {
       return directory_->Damaged("it holds an entry that esmd did not write");
     }
+    next_chunk_ = *number + 1;
+    ++chunks;
   }
-  return row->status().ok() ? absl::OkStatus() : Unreadable(row->status());
+  if (!row->status().ok()) return Unreadable(row->status());
+  if (chunks != next_chunk_ - first_chunk_) return directory_->Damaged("some changes are missing");
+  contents.pool_progress = pool_progress_;
+  return absl::OkStatus();
+}
+
+bool RocksDatabase::ReadChunk(const rocksdb::Slice& value, Contents& contents) {
+  if (!chunk_.ParseFromArray(value.data(), value.size())) return false;
+  for (const v1::StoredEntry& stored : chunk_.entries()) {
+    const std::optional<Entry> entry = Decode(stored);
+    if (!entry) return false;
+    contents.take_entry(*entry);
+  }
+  size_ += std::max(chunk_.entries_size(), 1);
+  if (!chunk_.pool_progress().empty()) pool_progress_ = chunk_.pool_progress();
+  if (chunk_.first_chunk() != 0) first_chunk_ = chunk_.first_chunk();
+  chunk_.Clear();
+  return true;
 }
 
 absl::Status RocksDatabase::OpenForWriting() {
-  const absl::Status status = Connect(!directory_->has_database());
+  rocksdb::WriteBatch& batch = BatchWithChunk();
+  if (next_chunk_ == 1) batch.Put(kFormatKey, std::to_string(kFormat));
+  const absl::Status status = Connect();
   if (status.ok()) return status;
   return absl::FailedPreconditionError(absl::StrFormat("cannot write to the data directory %s: %s",
                                                        directory_->path(), status.message()));
 }
 
-absl::Status RocksDatabase::Connect(bool create) {
+absl::Status RocksDatabase::Connect() {
   rocksdb::Options options = options_;
-  options.create_if_missing = create;
+  options.create_if_missing = next_chunk_ == 1;
   rocksdb::DB* opened = nullptr;
-  rocksdb::Status status = rocksdb::DB::Open(options, directory_->path(), &opened);
+  absl::Status status = Note(rocksdb::DB::Open(options, directory_->path(), &opened));
   db_.reset(opened);
   for (rocksdb::WriteBatch& batch : unsynced_) {
-    if (status.ok()) status = db_->Write({}, &batch);
+    if (status.ok()) status = Apply(batch, false);
   }
-  rocksdb::WriteOptions synced;
-  synced.sync = true;
-  if (status.ok()) status = db_->Put(synced, kFormatKey, std::to_string(kFormat));
-  if (status.ok()) unsynced_.clear();
-  return Note(status);
+  rocksdb::WriteBatch nothing;
+  return status.ok() ? Apply(nothing, true) : status;
 }
 
 absl::Status RocksDatabase::Reopen() {
@@ -209,7 +202,7 @@ absl::Status RocksDatabase::Reopen() {
     const std::lock_guard health_lock(health_mutex_);
     health_ = absl::OkStatus();
   }
-  return Connect(false);
+  return Connect();
 }
 
 absl::Status RocksDatabase::Note(const rocksdb::Status& result) {
@@ -224,26 +217,49 @@ absl::Status RocksDatabase::health() const {
   return health_;
 }
 
-// A sync is always part of a write: SyncWAL fails an assertion if a write has failed before it.
-absl::Status RocksDatabase::Write(std::span<const Entry> entries,
-                                  const std::optional<std::string>& pool_progress, bool sync) {
-  constexpr size_t kUsualEntrySize = 64;
-  rocksdb::WriteBatch& batch = unsynced_.emplace_back(entries.size() * kUsualEntrySize);
-  std::string key;
-  std::string value;
-  v1::StoredEntry stored;
-  for (const Entry& entry : entries) {
-    EncodeKey(entry, key);
-    Encode(entry, stored);
-    stored.SerializeToString(&value);
-    batch.Put(key, value);
-  }
-  if (pool_progress) batch.Put(kPoolProgressKey, *pool_progress);
+// Takes chunk_, and leaves it empty.
+rocksdb::WriteBatch& RocksDatabase::BatchWithChunk() {
+  rocksdb::WriteBatch& batch = unsynced_.emplace_back();
+  batch.Put(ChunkKey(next_chunk_++), chunk_.SerializeAsString());
+  size_ += std::max(chunk_.entries_size(), 1);
+  chunk_.Clear();
+  if (chunk_.entries().Capacity() > kLargestKeptChunk) v1::StoredChunk().Swap(&chunk_);
+  return batch;
+}
 
+// A sync is always part of a write: SyncWAL fails an assertion if a write has failed before it.
+absl::Status RocksDatabase::Apply(rocksdb::WriteBatch& batch, bool sync) {
   rocksdb::WriteOptions options;
   options.sync = sync;
   const absl::Status status = Note(db_->Write(options, &batch));
   if (status.ok() && sync) unsynced_.clear();
+  return status;
+}
+
+absl::Status RocksDatabase::Write(std::span<const Entry> entries,
+                                  const std::optional<std::string>& pool_progress, bool sync) {
+  if (entries.empty() && !pool_progress) {
+    rocksdb::WriteBatch nothing;
+    return Apply(nothing, sync);
+  }
+  for (const Entry& entry : entries) Encode(entry, *chunk_.add_entries());
+  if (pool_progress) chunk_.set_pool_progress(pool_progress_ = *pool_progress);
+  return Apply(BatchWithChunk(), sync);
+}
+
+void RocksDatabase::BeginRewrite() {
+  rewrite_first_chunk_ = next_chunk_;
+  size_before_rewrite_ = size_;
+}
+
+absl::Status RocksDatabase::FinishRewrite() {
+  chunk_.set_pool_progress(pool_progress_);
+  chunk_.set_first_chunk(rewrite_first_chunk_);
+  rocksdb::WriteBatch& batch = BatchWithChunk();
+  batch.DeleteRange(ChunkKey(first_chunk_), ChunkKey(rewrite_first_chunk_));
+  const absl::Status status = Apply(batch, true);
+  size_ -= size_before_rewrite_;
+  first_chunk_ = rewrite_first_chunk_;
   return status;
 }
 
@@ -276,11 +292,16 @@ absl::Status RocksDatabase::Backup(const std::string& directory) {
 
 void RocksDatabase::Compact() {
   const std::shared_lock lock(db_mutex_);
-  if (compacting_stopped_ || !health().ok()) return;
+  const uint64_t first_chunk = first_chunk_;
+  if (compacting_stopped_ || compacted_before_ == first_chunk || !health().ok()) return;
+  const std::string last_deleted = ChunkKey(first_chunk - 1);
+  const rocksdb::Slice end(last_deleted);
   rocksdb::CompactRangeOptions options;
   options.exclusive_manual_compaction = false;
-  // A failure of the disk reaches the listener.
-  db_->CompactRange(options, nullptr, nullptr).PermitUncheckedError();
+  // A file that holds the deletion may have come to the last level without being merged.
+  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
+  // A failure of the disk also reaches the listener.
+  if (db_->CompactRange(options, nullptr, &end).ok()) compacted_before_ = first_chunk;
 }
 
 void RocksDatabase::StopCompacting() {

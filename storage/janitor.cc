@@ -1,46 +1,48 @@
 #include "storage/janitor.h"
 
+#include <algorithm>
+#include <cstdint>
+
 namespace esm::storage {
 namespace {
 
 // Each shard has its turn about every three seconds.
-constexpr std::chrono::milliseconds kSweepInterval(50);
+constexpr std::chrono::milliseconds kMemorySweepInterval(50);
 constexpr size_t kShardsPerSweep = 16;
 
-constexpr std::chrono::seconds kCompactionCheckInterval(1);
-constexpr absl::Duration kMinCompactionInterval = absl::Seconds(30);
-constexpr absl::Duration kMaxCompactionInterval = absl::Hours(24);
+constexpr std::chrono::seconds kDiskSweepInterval(1);
+constexpr uint64_t kLeastGarbage = 1000;
+constexpr absl::Duration kMinRewriteInterval = absl::Seconds(10);
+constexpr absl::Duration kMaxRewriteInterval = absl::Hours(24);
 
 }  // namespace
 
-Janitor::Janitor(const StoreOptions& options, Database& database, Table& table, uint64_t garbage)
+Janitor::Janitor(const StoreOptions& options, Database& database, Table& table, Journal& journal)
     : options_(options),
       database_(database),
       table_(table),
-      last_compaction_(options.clock()),
-      garbage_(garbage),
-      sweeper_(kSweepInterval, [this] { Sweep(); }),
-      compactor_(kCompactionCheckInterval, [this] { Compact(); }) {}
+      journal_(journal),
+      last_rewrite_(options.clock()),
+      memory_sweeper_(kMemorySweepInterval, [this] { SweepMemory(); }),
+      disk_sweeper_(kDiskSweepInterval, [this] { SweepDisk(); }) {}
 
 Janitor::~Janitor() { database_.StopCompacting(); }
 
-void Janitor::Sweep() {
+void Janitor::SweepMemory() {
   const absl::Time now = options_.clock();
-  for (size_t i = 0; i < kShardsPerSweep; ++i) {
-    garbage_ += table_.At(next_shard_++ % Table::kShards)->Sweep(now);
-  }
+  for (size_t i = 0; i < kShardsPerSweep; ++i)
+    table_.At(next_shard_++ % Table::kShards)->Sweep(now);
 }
 
-// RocksDB compacts only while it is written to, so after a storm it would keep all of it. Waiting
-// until half is garbage keeps the cost for each entry constant.
-void Janitor::Compact() {
-  const absl::Duration since = absl::AbsDuration(options_.clock() - last_compaction_);
-  if (garbage_ == 0 || since < kMinCompactionInterval) return;
-  const uint64_t kept = table_.Sum([](const Shard& shard) { return shard.slots().size(); });
-  if (garbage_ < kept && since < kMaxCompactionInterval) return;
-  garbage_ = 0;
-  last_compaction_ = options_.clock();
+// Waiting until half of the disk is garbage keeps the cost for each entry constant.
+void Janitor::SweepDisk() {
   database_.Compact();
+  const absl::Duration since = absl::AbsDuration(options_.clock() - last_rewrite_);
+  const uint64_t kept = table_.Sum([](const Shard& shard) { return shard.slots().size(); });
+  const bool half_garbage = database_.size() >= kept + std::max(kept, kLeastGarbage);
+  if (since < (half_garbage ? kMinRewriteInterval : kMaxRewriteInterval)) return;
+  last_rewrite_ = options_.clock();
+  journal_.Rewrite();
 }
 
 }  // namespace esm::storage

@@ -1,10 +1,8 @@
 // Takes what has expired out of memory and off the disk.
 #pragma once
 
-#include <atomic>
-#include <cstdint>
-
 #include "storage/database.h"
+#include "storage/journal.h"
 #include "storage/periodic.h"
 #include "storage/table.h"
 
@@ -12,24 +10,23 @@ namespace esm::storage {
 
 class Janitor {
  public:
-  // All three must outlive it. `garbage` is how many entries on the disk have expired already.
-  Janitor(const StoreOptions& options, Database& database, Table& table, uint64_t garbage);
+  // All four must outlive it.
+  Janitor(const StoreOptions& options, Database& database, Table& table, Journal& journal);
   ~Janitor();
 
  private:
-  void Sweep();
-  void Compact();
+  void SweepMemory();
+  void SweepDisk();
 
   const StoreOptions& options_;
   Database& database_;
   Table& table_;
+  Journal& journal_;
   size_t next_shard_ = 0;
-  absl::Time last_compaction_;
-  // Entries that have left memory since the last compaction.
-  std::atomic<uint64_t> garbage_;
+  absl::Time last_rewrite_;
   // Two threads, so that memory is swept while the disk hangs.
-  Periodic sweeper_;
-  Periodic compactor_;
+  Periodic memory_sweeper_;
+  Periodic disk_sweeper_;
 };
 
 }  // namespace esm::storage

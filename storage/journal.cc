@@ -11,6 +11,9 @@ namespace esm::storage {
 namespace {
 
 constexpr std::chrono::milliseconds kWriteInterval(100);
+// Between the shards of a rewrite.
+constexpr std::chrono::milliseconds kRewriteInterval(1);
+constexpr size_t kLeastRewriteStep = 1000;
 constexpr std::chrono::milliseconds kWatchInterval(25);
 // With a write interval before it and another after, a change is synced within a second.
 constexpr std::chrono::milliseconds kSyncDelay(700);
@@ -79,6 +82,11 @@ void Journal::Throttle() {
   if (filling) Commit();
 }
 
+void Journal::Rewrite() {
+  const std::lock_guard lock(mutex_);
+  rewrite_wanted_ = true;
+}
+
 DiskStatus Journal::status() const {
   const std::lock_guard lock(mutex_);
   return {.degraded = !error_.empty(), .error = error_, .unwritten = appended_ - written_};
@@ -86,8 +94,9 @@ DiskStatus Journal::status() const {
 
 void Journal::RunWriter() {
   for (bool stopping = false; !stopping;) {
+    const auto pause = next_shard_ && database_.health().ok() ? kRewriteInterval : kWriteInterval;
     std::unique_lock lock(mutex_);
-    wake_writer_.wait_for(lock, kWriteInterval,
+    wake_writer_.wait_for(lock, pause,
                           [this] { return stopping_ || (!waiters_.empty() && error_.empty()); });
     stopping = stopping_;
     lock.unlock();
@@ -99,49 +108,60 @@ void Journal::RunWriter() {
 void Journal::WriteAll(bool stopping) {
   absl::Status result = database_.health();
   if (!result.ok() && (stopping || SteadyClock::now() >= next_reopen_)) result = database_.Reopen();
-  if (result.ok()) result = WriteTable();
+  if (result.ok()) BeginRewriteIfDue();
+  if (result.ok() && next_shard_) result = ContinueRewrite();
+  while (result.ok() && stopping && catching_up_) result = ContinueRewrite();
 
   // To count as well again, the disk must get through a sync in good time.
-  const bool degraded = status().degraded;
+  const bool on_trial = status().degraded && !catching_up_;
   const SteadyClock::time_point start = SteadyClock::now();
-  if (result.ok()) result = WriteQueue(degraded || stopping);
+  if (result.ok()) result = WriteQueue(on_trial || stopping);
   const SteadyClock::time_point end = SteadyClock::now();
 
   if (!result.ok()) {
     if (end >= next_reopen_) next_reopen_ = end + kReopenInterval;
     Degrade(std::string(result.message()));
-  } else if (degraded && end - start < patience_) {
+  } else if (on_trial && end - start < patience_) {
     Recover();
   }
 }
 
-// Makes up for an overflow, if there was one. The queue is served between shards, so that it does
-// not overflow again.
-absl::Status Journal::WriteTable() {
-  {
-    const std::lock_guard lock(mutex_);
-    writing_table_ |= std::exchange(overflowed_, false);
-    if (!writing_table_) return absl::OkStatus();
+void Journal::BeginRewriteIfDue() {
+  std::unique_lock lock(mutex_);
+  const bool overflowed = std::exchange(overflowed_, false);
+  const bool wanted = std::exchange(rewrite_wanted_, false) && !next_shard_;
+  if (overflowed) queue_ = std::vector<Entry>();
+  lock.unlock();
+  if (!overflowed && !wanted) return;
+
+  if (overflowed) Degrade("changes came faster than the disk took them");
+  catching_up_ = overflowed;
+  next_shard_ = 0;
+  database_.BeginRewrite();
+}
+
+// After a failure it goes on where it was, since reopening repeats the write that failed.
+absl::Status Journal::ContinueRewrite() {
+  if (next_shard_ == Table::kShards) {
+    next_shard_.reset();
+    catching_up_ = false;
+    return database_.FinishRewrite();
   }
-  Degrade("changes came faster than the disk took them");
+  const absl::Time now = options_.clock();
   std::vector<Entry> entries;
-  for (size_t shard = 0; shard < Table::kShards; ++shard) {
-    entries.clear();
-    if (absl::Status status = WriteQueue(false); !status.ok()) return status;
-    table_.CopyShard(shard, 0, entries);
-    if (absl::Status status = Write(entries, std::nullopt, SyncIsDue()); !status.ok()) {
-      return status;
-    }
+  while (entries.size() < kLeastRewriteStep && next_shard_ < Table::kShards) {
+    table_.At(*next_shard_)->Sweep(now);
+    table_.CopyShard((*next_shard_)++, 0, entries);
   }
-  writing_table_ = false;
-  return absl::OkStatus();
+  return Write(entries, std::nullopt, SyncIsDue());
 }
 
 absl::Status Journal::WriteQueue(bool sync) {
   std::unique_lock lock(mutex_);
-  batch_.swap(queue_);
+  // The table is ahead of a queue that has overflowed, and a rewrite may have written it already.
+  if (!overflowed_) batch_.swap(queue_);
   const uint64_t appended = appended_;
-  const bool complete = !overflowed_ && !writing_table_;
+  const bool complete = !overflowed_ && !catching_up_;
   std::optional<std::string> progress;
   if (complete) progress.swap(pool_progress_);
   lock.unlock();

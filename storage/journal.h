@@ -35,6 +35,9 @@ class Journal {
   // Waits for the disk if the queue is filling up. For those who append without limit.
   void Throttle();
 
+  // Writes the table afresh, a shard between any two batches, and deletes what was written before.
+  void Rewrite();
+
   DiskStatus status() const;
 
  private:
@@ -46,7 +49,8 @@ class Journal {
 
   void RunWriter();
   void WriteAll(bool stopping);
-  absl::Status WriteTable();
+  void BeginRewriteIfDue();
+  absl::Status ContinueRewrite();
   absl::Status WriteQueue(bool sync);
   absl::Status Write(const std::vector<Entry>& entries, const std::optional<std::string>& progress,
                      bool sync);
@@ -74,6 +78,7 @@ class Journal {
   uint64_t written_ = 0;
   // The queue has dropped changes, which only the table has now.
   bool overflowed_ = false;
+  bool rewrite_wanted_ = false;
   // Empty unless degraded.
   std::string error_;
   std::optional<SteadyClock::time_point> writing_since_;
@@ -81,7 +86,10 @@ class Journal {
 
   // The writer's own.
   std::vector<Entry> batch_;
-  bool writing_table_ = false;
+  // Empty: no rewrite is under way.
+  std::optional<size_t> next_shard_;
+  // The rewrite makes up for an overflow.
+  bool catching_up_ = false;
   std::optional<SteadyClock::time_point> unsynced_since_;
   SteadyClock::time_point next_reopen_;
 

@@ -8,9 +8,6 @@
 
 namespace esm::storage {
 
-// Entries have keys that start with this. Nothing else expires.
-inline constexpr char kEntryPrefix = 'e';
-
 // `on_error` is told of failures in RocksDB's own threads.
 rocksdb::Options RocksDbOptions(const StoreOptions& store,
                                 std::function<void(const rocksdb::Status&)> on_error);

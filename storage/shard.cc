@@ -100,10 +100,9 @@ void Shard::Drop(uint32_t position) {
   slots_.pop_back();
 }
 
-size_t Shard::Sweep(absl::Time now) {
+void Shard::Sweep(absl::Time now) {
   const int64_t now_ms = SlotTime(now);
-  if (now_ms < next_expiry_ms_) return 0;
-  const size_t size_before = slots_.size();
+  if (now_ms < next_expiry_ms_) return;
   next_expiry_ms_ = std::numeric_limits<int64_t>::max();
   for (uint32_t position = slots_.size(); position-- > 0;) {
     Slot& slot = slots_[position];
@@ -120,7 +119,7 @@ size_t Shard::Sweep(absl::Time now) {
     next_expiry_ms_ = std::min<int64_t>(next_expiry_ms_, slot.expiry_ms);
   }
   if (positions_.size() < positions_.capacity() / 8) positions_.rehash(0);
-  return size_before - slots_.size();
+  if (slots_.size() < slots_.capacity() / 4) slots_.shrink_to_fit();
 }
 
 }  // namespace esm::storage

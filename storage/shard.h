@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <limits>
 #include <optional>
 #include <string>
@@ -12,6 +11,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "storage/page_allocator.h"
 #include "storage/slot.h"
 
 namespace esm::storage {
@@ -42,6 +42,8 @@ class ApnNames {
 // costs 5 bytes a place rather than 41.
 class Shard {
  public:
+  using Slots = std::vector<Slot, PageAllocator<Slot>>;
+
   Shard();
   Shard(const Shard&) = delete;
   Shard& operator=(const Shard&) = delete;
@@ -54,11 +56,10 @@ class Shard {
   std::vector<Entry> GetAll(Subject subject) const;
   void Put(const Entry& entry);
 
-  // Ends the values that have expired, and drops the slots that need not be kept. Gives how many
-  // it dropped.
-  size_t Sweep(absl::Time now);
+  // Ends the values that have expired, and drops the slots that need not be kept.
+  void Sweep(absl::Time now);
 
-  const std::deque<Slot>& slots() const { return slots_; }
+  const Slots& slots() const { return slots_; }
   const std::string& apn(const Slot& slot) const { return names_[slot.apn_id]; }
   // The slots of kind kRecord.
   size_t records() const { return records_; }
@@ -75,15 +76,15 @@ class Shard {
     size_t operator()(auto one) const { return absl::Hash<Key>()(KeyOf(one)); }
     bool operator()(auto one, auto other) const { return KeyOf(one) == KeyOf(other); }
 
-    const std::deque<Slot>* slots;
+    const Slots* slots;
   };
 
   std::optional<uint32_t> Position(Subject subject, std::string_view apn) const;
   void Drop(uint32_t position);
 
   ApnNames names_;
-  std::deque<Slot> slots_;
-  absl::flat_hash_set<uint32_t, ByKey, ByKey> positions_;
+  Slots slots_;
+  absl::flat_hash_set<uint32_t, ByKey, ByKey, PageAllocator<uint32_t>> positions_;
   size_t records_ = 0;
   // A sweep before this has nothing to do.
   int64_t next_expiry_ms_ = std::numeric_limits<int64_t>::max();

@@ -64,14 +64,10 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(StoreOptions options) {
   parts->options = std::move(options);
   const absl::Time now = parts->options.clock();
   Stamp latest = 0;
-  uint64_t expired = 0;
   Contents contents{.take_entry = [&](const Entry& entry) {
     latest = std::max(latest, entry.stamp);
-    if (entry.keep_until > now) {
-      parts->table.Of(entry.subject)->Put(entry);
-    } else {
-      ++expired;
-    }
+    // One that need not be kept has outlasted every version before it.
+    if (entry.keep_until > now) parts->table.Of(entry.subject)->Put(entry);
   }};
   auto database = Database::Open(parts->options, contents);
   if (!database.ok()) return database.status();
@@ -79,7 +75,7 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(StoreOptions options) {
   parts->database = *std::move(database);
   parts->journal.emplace(parts->options, *parts->database, parts->table);
   parts->replica.emplace(parts->table, *parts->journal, latest, std::move(contents.pool_progress));
-  parts->janitor.emplace(parts->options, *parts->database, parts->table, expired);
+  parts->janitor.emplace(parts->options, *parts->database, parts->table, *parts->journal);
   return std::unique_ptr<Store>(new Store(std::move(parts)));
 }
 

@@ -29,12 +29,10 @@ v1::PoolProgress ParseProgress(const std::string& bytes) {
 
 void Append(const std::vector<Entry>& entries, v1::PoolMessage& message) {
   for (const Entry& entry : entries) {
-    v1::PoolEntry& sent = *message.add_entries();
-    sent.set_subject(entry.subject);
-    sent.set_apn(entry.apn);
-    Encode(entry, *sent.mutable_entry());
+    v1::StoredEntry& sent = *message.add_entries();
+    Encode(entry, sent);
     // It names a place in this node's books.
-    if (sent.entry().has_record()) sent.mutable_entry()->mutable_record()->clear_booking();
+    sent.clear_booking();
   }
 }
 
@@ -147,8 +145,8 @@ void Member::Receive(const Delivery& delivery, absl::Time now) {
 
 void Member::MergeEntries(const v1::PoolMessage& message, absl::Time now) {
   replica_.outbox().Observe(message.through());
-  for (const v1::PoolEntry& sent : message.entries()) {
-    std::optional<Entry> entry = Decode(sent.subject(), sent.apn(), sent.entry());
+  for (const v1::StoredEntry& sent : message.entries()) {
+    std::optional<Entry> entry = Decode(sent);
     const bool changed = entry && replica_.Merge(*std::move(entry), now);
     if (changed && sent.subject() == kManualCongestion) PassOnOrders(now);
   }

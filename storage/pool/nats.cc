@@ -122,11 +122,12 @@ absl::Status NatsResult(natsStatus status, std::string_view what) {
   if (status == NATS_OK) return absl::OkStatus();
   natsStatus last = NATS_OK;
   const char* detail = nats_GetLastError(&last);
-  std::string_view why = last == status && detail != nullptr ? detail : natsStatus_GetText(status);
+  std::string_view why = last == status && detail != nullptr ? detail : "";
   // It starts with a place in the library's source: "(conn.c:123): ".
   if (const size_t place = why.find("): "); why.starts_with('(') && place != why.npos) {
     why.remove_prefix(place + 3);
   }
+  if (why.empty()) why = natsStatus_GetText(status);
   return absl::UnavailableError(absl::StrFormat("%s: %s", what, why));
 }
 

@@ -51,10 +51,10 @@ class Damage : public testing::Test {
     std::fstream(file, std::ios::in | std::ios::out | std::ios::binary).seekp(offset) << bytes;
   }
 
-  void Put(const std::string& key, const std::string& value) {
+  std::unique_ptr<rocksdb::DB> OpenRaw() const {
     rocksdb::DB* opened = nullptr;
-    ASSERT_TRUE(rocksdb::DB::Open({}, store_.directory(), &opened).ok());
-    ASSERT_TRUE(std::unique_ptr<rocksdb::DB>(opened)->Put({}, key, value).ok());
+    EXPECT_TRUE(rocksdb::DB::Open({}, store_.directory(), &opened).ok());
+    return std::unique_ptr<rocksdb::DB>(opened);
   }
 
   // Why the store does not open. It must leave every file as it was.
@@ -75,7 +75,7 @@ class Damage : public testing::Test {
   TestStore store_;
 };
 
-// A write takes about 75 bytes, and the sync at the end 19.
+// A write takes about 95 bytes, and the sync at the end 19.
 TEST_F(Damage, ALogThatWasCutShortLosesOnlyItsEnd) {
   fs::resize_file(File(".log"), fs::file_size(File(".log")) - 40);
   EXPECT_EQ(RecordsAfterOpening(), 1999);
@@ -115,6 +115,11 @@ TEST_F(Damage, AManifestThatWasCutShortStopsTheStart) {
   EXPECT_THAT(Refusal(), HasSubstr("damaged"));
 }
 
+TEST_F(Damage, AMissingChunkStopsTheStart) {
+  ASSERT_TRUE(OpenRaw()->Delete({}, "log/0000000000000001").ok());
+  EXPECT_THAT(Refusal(), HasSubstr("some changes are missing"));
+}
+
 TEST_F(Damage, AMissingTableFileStopsTheStart) {
   fs::remove(File(".sst"));
   EXPECT_THAT(Refusal(), HasSubstr("damaged"));
@@ -126,12 +131,12 @@ TEST_F(Damage, AMissingCurrentIsNotTakenForANewStore) {
 }
 
 TEST_F(Damage, AForeignKeyStopsTheStart) {
-  Put("somebody else's", "");
+  ASSERT_TRUE(OpenRaw()->Put({}, "somebody else's", "").ok());
   EXPECT_THAT(Refusal(), HasSubstr("that esmd did not write"));
 }
 
 TEST_F(Damage, ANewerFormatStopsTheStart) {
-  Put("format", "2");
+  ASSERT_TRUE(OpenRaw()->Put({}, "format", "2").ok());
   EXPECT_THAT(Refusal(), AllOf(HasSubstr("has format 2"), HasSubstr("newer esmd")));
 }
 

@@ -5,6 +5,7 @@
 
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+#include "storage/replica.h"
 #include "tests/storage/stores.h"
 #include "tests/support/server_process.h"
 #include "tests/support/support.h"
@@ -165,7 +166,7 @@ TEST(StalledDisk, WhatTheQueueCannotHoldIsWrittenFromMemory) {
   store.disk().Set(Fault::kStall);
   for (int number = 10; number < 1000; ++number) store.BackOff(number);
   store.End(1);
-  // Once this has expired, only what is kept of it hides the hour on the disk.
+  // The hour on the disk must not return when this has expired.
   store.BackOff(2, absl::Seconds(2));
   store.Advance(absl::Seconds(10));
   store->Commit();
@@ -192,6 +193,7 @@ TEST(AnyFault, ComingAndGoingUnderLoadLosesNothing) {
   std::mt19937 random(2);
   for (int change = 0; change < 40; ++change) {
     store.disk().Set(static_cast<Fault>(random() % (static_cast<int>(Fault::kStall) + 1)));
+    store->replica().journal().Rewrite();
     absl::SleepFor(absl::Milliseconds(random() % 120));
   }
   store.disk().Set(Fault::kNone);

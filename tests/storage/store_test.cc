@@ -150,7 +150,9 @@ TEST(Store, AgreesWithAMapThroughChangesSweepsAndRestarts) {
     store.Advance(absl::Seconds(10));
     std::erase_if(model, [&](const auto& each) { return each.second.expiry <= store.now(); });
     if (round % 10 == 0) store.Reopen();
-    store->replica().table().Sum([&](storage::Shard& shard) { return shard.Sweep(store.now()); });
+    for (size_t shard = 0; shard < storage::Table::kShards; ++shard) {
+      store->replica().table().At(shard)->Sweep(store.now());
+    }
     ASSERT_EQ(store->size(), model.size());
     for (const auto& [key, record] : model) {
       ASSERT_EQ(store->Find(key.imsi, key.apn, store.now()), record);
@@ -166,10 +168,23 @@ TEST(Store, ExpiredRecordsLeaveMemoryAndDiskByThemselves) {
   ASSERT_GT(DataBytes(store.directory()), 200'000);
   store.Advance(absl::Minutes(2));
   EXPECT_TRUE(Eventually([&] { return Slots(*store) == 1; }));
-  // Part of the table may have been swept only after the first compaction.
   EXPECT_TRUE(Eventually([&] { return DataBytes(store.directory()) < 5000; }));
   store.Reopen();
   EXPECT_TRUE(store.Has(0));
+}
+
+TEST(Store, ACrashAtAnyPointOfARewriteLosesNothing) {
+  TestStore store({.sync = storage::Sync::kAlways});
+  for (int number = 0; number < 5000; ++number) store.BackOff(number);
+  for (int round = 0; round < 10; ++round) {
+    store->replica().journal().Rewrite();
+    store.End(round);
+    store.BackOff(round + 100, absl::Hours(1));
+    store->Commit();
+    const TestStore crashed({.directory = store.disk().AfterPowerLoss(store.directory())});
+    ASSERT_EQ(crashed->size(), 4999 - round);
+    ASSERT_EQ(crashed->Find(Imsi(round + 100), "internet", kStart)->length, absl::Hours(1));
+  }
 }
 
 TEST(Store, ACommitIsInTheLogWhenItIsDone) {

@@ -77,8 +77,10 @@ void Client::Start(const std::vector<ServerProcess*>& servers) {
 void Client::Stop() { thread_ = {}; }
 
 bool Client::AwaitCalls(int64_t count) const {
-  const int64_t goal = calls_ + count;
-  return Eventually([&] { return calls_ >= goal || failed_; }) && !failed_;
+  for (const int64_t goal = calls_ + count; calls_ < goal && !failed_;) {
+    absl::SleepFor(absl::Milliseconds(5));
+  }
+  return !failed_;
 }
 
 bool Client::Call(Stub& stub) {

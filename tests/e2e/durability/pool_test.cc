@@ -39,7 +39,7 @@ class Cluster : public testing::Test {
   }
 
   void TearDown() override {
-    if (!HasFailure() && !Soaking()) return;
+    if (!HasFailure()) return;
     for (const ServerProcess* node : all_) {
       absl::PrintF("%s%s\n", node->Log(), node->Status().pool().ShortDebugString());
     }
@@ -52,7 +52,7 @@ class Cluster : public testing::Test {
 
   void KeepLoad() {
     for (const Client& client : clients_) {
-      EXPECT_TRUE(client.AwaitCalls(Soaking() ? 2000 : 100)) << "a call failed";
+      EXPECT_TRUE(client.AwaitCalls(Soaking() ? 500 : 100)) << "a call failed";
     }
   }
 
@@ -140,7 +140,7 @@ TEST_F(Cluster, AnswersThroughEveryLossAndEndsAlike) {
 using Soak = Cluster;
 
 TEST_F(Soak, AStormSplitUnevenlyIsAdmittedAtThePoolsCapacity) {
-  constexpr int kDevices = 6000;
+  constexpr int kDevices = 20'000;
   nats_.Start();
   for (ServerProcess* node : all_) {
     node->WritePolicy("default_apn: internet\napns: {internet: {capacity: 100/s}}\n");
@@ -150,7 +150,7 @@ TEST_F(Soak, AStormSplitUnevenlyIsAdmittedAtThePoolsCapacity) {
   const absl::Time start = absl::Now();
   std::multimap<absl::Time, int> due;
   for (int device = 0; device < kDevices; ++device) {
-    due.emplace(start + absl::Seconds(30) * device / kDevices, device);
+    due.emplace(start + absl::Minutes(1) * device / kDevices, device);
   }
   std::vector<absl::Time> admitted;
   while (!due.empty()) {
