@@ -171,7 +171,7 @@ esmc_status esmc_decide(esmc_client* client, const esmc_decide_request* request,
   return impl::DecideNow(client, request, answer,
                          [&](const impl::CallPtr& call) -> absl::StatusOr<impl::AnswerPtr> {
                            call->awaited = true;
-                           const absl::Status status = impl::Enqueue(*client, call, timeout_ms);
+                           absl::Status status = impl::Enqueue(*client, call, timeout_ms);
                            if (!status.ok()) return status;
                            return client->ledger.Await(*call);
                          });

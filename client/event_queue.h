@@ -46,7 +46,8 @@ class EventQueue {
 
   // Waits for an event, but not past `until`, and handles it and those that are ready with it.
   void Run(Clock::time_point until) {
-    gpr_timespec deadline = ToTimespec(until);
+    // `woken_` is still set if a handler has thrown.
+    gpr_timespec deadline = ToTimespec(woken_ ? Clock::now() : until);
     void* tag = nullptr;
     bool ok = false;
     while (queue_.AsyncNext(&tag, &ok, deadline) == grpc::CompletionQueue::GOT_EVENT) {

@@ -53,7 +53,7 @@ struct Decider {
   absl::StatusOr<Response> operator()(const v1::DecideMobilityRequest& request) const {
     v1::DecideMobilityResponse response;
     const policy::Policy blank;
-    const absl::Status status =
+    absl::Status status =
         policy::DecideMobility(request, policy ? *policy : blank, moment, response);
     if (!status.ok()) return status;
     if (policy == nullptr) {

@@ -15,6 +15,7 @@
 #include "client/call.h"
 #include "client/event_queue.h"
 #include "esm/v1/decision.grpc.pb.h"
+#include "grpcpp/channel.h"
 
 namespace esm::client {
 

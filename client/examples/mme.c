@@ -25,7 +25,7 @@ static const char usage[] =
     "usage: mme [-s SERVER]... [-p FALLBACK_POLICY] [-t TIMEOUT_MS] [-a CA [-c CERT -k KEY]]\n"
     "reads lines of: IMSI NAS_PDU_HEX [ESM_INFORMATION_RESPONSE_HEX]\n";
 
-struct mme {
+struct mme { /* NOLINT(readability-identifier-naming) */
   esmc_client* client;
   char line[MAX_LINE];
   /* Keeps counting where the line is too long. */
