@@ -148,4 +148,10 @@ std::optional<TftFault> CheckTrafficFlowAggregate(std::string_view value, Proced
   return CheckFilters(std::span(filters).first(count), operation);
 }
 
+bool BringsFilters(std::string_view value) {
+  const auto operation = static_cast<Operation>(Reader(value).Octet().value_or(0) >> 5);
+  return operation == Operation::kCreate || operation == Operation::kAdd ||
+         operation == Operation::kReplace;
+}
+
 }  // namespace esm::nas

@@ -19,6 +19,7 @@ UplinkKind KindOf(uint8_t type) {
   switch (type) {
     case 0xDA: return UplinkKind::kInformationResponse;
     case 0xEB: return UplinkKind::kDataTransport;
+    case 0xDC: return UplinkKind::kDummy;
     case 0xC2:  // Accepts and rejects of the network's own procedures.
     case 0xC3:
     case 0xC6:
@@ -26,7 +27,6 @@ UplinkKind KindOf(uint8_t type) {
     case 0xCA:
     case 0xCB:
     case 0xCE:
-    case 0xDC:  // ESM DUMMY MESSAGE
     case 0xE9:  // REMOTE UE REPORT
     case kEsmStatusType: return UplinkKind::kOther;
     default: return UplinkKind::kUnknownType;

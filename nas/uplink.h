@@ -18,6 +18,8 @@ enum class UplinkKind : uint8_t {
   kRequest,
   kInformationResponse,
   kDataTransport,
+  // ESM DUMMY MESSAGE.
+  kDummy,
   // Another message that a UE may send, which asks for nothing.
   kOther,
   // An unknown or downlink-only type (7.4).

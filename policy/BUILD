@@ -80,6 +80,7 @@ cc_library(
         ":inclusion",
         "//nas:apn",
         "//nas:digits",
+        "//nas:tft",
         "//nas:uplink",
     ],
 )

@@ -33,8 +33,7 @@ Finding JudgeEmergency(Case& c) {
   }
   c.Explain("emergency: goes to \"%s\", past barring, rules and congestion (6.5.1.1)", c.apn);
   static const auto* const unlisted = new Apn();
-  const Apn& apn =
-      c.outcome.apn != nullptr && c.outcome.apn->name == c.apn ? *c.outcome.apn : *unlisted;
+  const Apn& apn = c.outcome.apn != nullptr ? *c.outcome.apn : *unlisted;
   if (Finding finding = ChoosePdnType(c, apn)) return finding;
   return CheckEmergencyConnections(c, apn);
 }

@@ -138,7 +138,8 @@ class Forecaster {
       ScopeToLte();
       FreedBy({kSwitchOff, kUsimRemoval, "registering in a PLMN outside the hold"});
       Conclude(v1::RETRY_WITH_CHANGED_REQUEST,
-               "The UE asks this APN only for the PDN type that the cause names");
+               release_ >= 17 ? "The UE asks this APN only for the PDN type that the cause names"
+                              : "The UE does not ask this APN for the same PDN type again");
       return true;
     }
     std::string_view summary;
@@ -147,6 +148,9 @@ class Forecaster {
       summary = "The UE may try another PDN type";
     } else if (connectivity() && cause == kPdnConnectionDoesNotExist) {
       summary = "The UE asks again with an initial request";
+    } else if (cause == kInvalidEpsBearerIdentity &&
+               reject_.procedure == kBearerResourceModification && !reject_.ies.back_off) {
+      summary = "The UE drops that bearer on its own (6.5.4.6)";
     } else if (cause == kMaximumEpsBearersReached &&
                reject_.procedure != kBearerResourceModification) {
       summary = "The UE takes its present number of bearers as the limit of this PLMN";

@@ -133,4 +133,15 @@ std::vector<Ban> BrokenRules(const nas::Reject& reject, Situation situation) {
   return broken;
 }
 
+std::vector<Ban> BrokenRules(const nas::Deactivation& deactivation) {
+  std::vector<Ban> broken;
+  if (!deactivation.t3396) return broken;
+  if (deactivation.cause != kInsufficientResources) {
+    broken.push_back({"cause", "a deactivation takes T3396 only with #26", "TS 24.301 8.3.12.3"});
+  }
+  if (const auto ban = TimerValueBan(deactivation.cause, *deactivation.t3396))
+    broken.push_back(*ban);
+  return broken;
+}
+
 }  // namespace esm::policy

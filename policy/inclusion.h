@@ -52,5 +52,6 @@ std::optional<Ban> CauseBan(nas::Cause cause);
 
 // Every rule of the spec that someone else's reject breaks. The procedure is that of `reject`.
 std::vector<Ban> BrokenRules(const nas::Reject& reject, Situation situation);
+std::vector<Ban> BrokenRules(const nas::Deactivation& deactivation);
 
 }  // namespace esm::policy

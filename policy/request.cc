@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "nas/apn.h"
+#include "nas/tft.h"
 #include "policy/api_values.h"
 #include "policy/inclusion.h"
 
@@ -201,7 +202,9 @@ bool Request::high_priority_access() const {
 }
 
 bool Request::releases() const {
-  return message.procedure == nas::Procedure::kPdnDisconnect || message.cause.has_value();
+  // 6.5.4.2 marks a release by the cause, which a UE could also put on a request for more.
+  return message.procedure == nas::Procedure::kPdnDisconnect ||
+         (message.cause && !nas::BringsFilters(message.traffic_flow_aggregate));
 }
 
 absl::StatusOr<Request> ReadRequest(const v1::DecideRequest& source) {

@@ -50,12 +50,15 @@ class Decoded {
     Add("back_off", value, label, nas::Describe(timer->duration()));
   }
 
-  void AddJudgement(const std::vector<policy::Ban>& broken, const v1::UeForecast& forecast) {
+  void AddBrokenRules(const std::vector<policy::Ban>& broken) {
     json_["broken_rules"] = Json::array();
     for (const policy::Ban& ban : broken) {
       json_["broken_rules"].push_back({{"reason", ban.reason}, {"clause", ban.clause}});
       lines_.emplace_back("ILLEGAL", ban.ToString());
     }
+  }
+
+  void AddForecast(const v1::UeForecast& forecast) {
     json_["ue_forecast"] = Json::parse(ToJson(forecast));
     forecast_ = forecast;
   }
@@ -83,6 +86,7 @@ std::string NameOf(const nas::Uplink& message) {
       return absl::StrFormat("%s REQUEST", nas::Name(message.procedure));
     case nas::UplinkKind::kInformationResponse: return "ESM INFORMATION RESPONSE";
     case nas::UplinkKind::kDataTransport: return "ESM DATA TRANSPORT";
+    case nas::UplinkKind::kDummy: return "ESM DUMMY MESSAGE";
     default: return absl::StrFormat("ESM message of type %02X", message.message_type);
   }
 }
@@ -137,9 +141,9 @@ struct DownlinkDecoder {
     }
     policy::UeCircumstances circumstances = ue;
     circumstances.in_attach = in_attach;
-    decoded.AddJudgement(policy::BrokenRules(reject, {release, reject.procedure, ue.emergency,
-                                                      ue.high_priority_access}),
-                         policy::Forecast(reject, circumstances));
+    decoded.AddBrokenRules(policy::BrokenRules(
+        reject, {release, reject.procedure, ue.emergency, ue.high_priority_access}));
+    decoded.AddForecast(policy::Forecast(reject, circumstances));
     return decoded;
   }
 
@@ -163,6 +167,7 @@ struct DownlinkDecoder {
     decoded.AddNumber("eps_bearer_id", "bearer", message.bearer_id);
     decoded.AddCause(message.cause);
     decoded.AddTimer("T3396", message.t3396);
+    decoded.AddBrokenRules(policy::BrokenRules(message));
     return decoded;
   }
 

@@ -41,18 +41,23 @@ absl::Status CheckRange(std::string_view flag, std::optional<int64_t> value, int
   return UsageError(absl::StrFormat("%s: must be 0 to %d", flag, max));
 }
 
-// No NAS message or TFT has base64 that could pass for hex, short of a coincidence of many digits.
-void HexToBase64(google::protobuf::Struct& object) {
+// No NAS message has base64 that starts with a digit, and no TFT one that is all hex.
+absl::Status HexToBase64(google::protobuf::Struct& object) {
   constexpr auto kBytesFields = std::to_array<std::string_view>(
       {"nas_pdu", "nasPdu", "esm_information_response", "esmInformationResponse",
        "traffic_flow_aggregate", "trafficFlowAggregate"});
+  absl::Status status;
   for (auto& [key, value] : *object.mutable_fields()) {
-    if (value.has_struct_value()) HexToBase64(*value.mutable_struct_value());
+    if (value.has_struct_value()) status.Update(HexToBase64(*value.mutable_struct_value()));
     if (std::ranges::find(kBytesFields, key) == kBytesFields.end()) continue;
-    if (const auto bytes = ParsePastedHex(value.string_value()); bytes.ok()) {
+    const absl::StatusOr<std::string> bytes = ParsePastedHex(value.string_value());
+    if (bytes.ok()) {
       value.set_string_value(absl::Base64Escape(*bytes));
+    } else if (!key.starts_with("traffic") && absl::ascii_isdigit(value.string_value()[0])) {
+      return absl::InvalidArgumentError(absl::StrFormat("%s: %s", key, bytes.status().message()));
     }
   }
+  return status;
 }
 
 }  // namespace
@@ -168,7 +173,7 @@ absl::StatusOr<v1::DecideRequest> ParseRequestJson(const std::string& json) {
   std::string standard_json;
   v1::DecideRequest request;
   util::Status status = util::JsonStringToMessage(json, &object);
-  HexToBase64(object);
+  if (absl::Status hex = HexToBase64(object); !hex.ok()) return hex;
   if (status.ok()) status = util::MessageToJsonString(object, &standard_json);
   if (status.ok()) status = util::JsonStringToMessage(standard_json, &request);
   if (status.ok()) return request;

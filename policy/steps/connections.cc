@@ -87,7 +87,7 @@ Finding CheckDisconnect(const Case& c) {
 }
 
 Finding CheckQci(const Case& c) {
-  if (c.request.releases() || c.message().qci == 0) return std::nullopt;
+  if (c.outcome.apn == nullptr || c.message().qci == 0) return std::nullopt;
   const auto& qcis = c.outcome.apn->qcis;
   if (qcis.empty() || std::find(qcis.begin(), qcis.end(), c.message().qci) != qcis.end()) {
     return std::nullopt;

@@ -43,14 +43,18 @@ Facts FactsOf(const Case& c) {
 
 std::string DefaultApn(const Case& c) {
   const std::string& subscribed = c.source().subscription().default_apn();
-  return subscribed.empty() ? c.policy.default_apn : nas::NormalizeApn(subscribed);
+  return subscribed.empty() || subscribed == "*" ? c.policy.default_apn
+                                                 : nas::NormalizeApn(subscribed);
 }
 
 std::string OrDefault(const std::string& apn, const Case& c) {
   return apn.empty() ? DefaultApn(c) : nas::NormalizeApn(apn);
 }
 
-const Apn* FindEntry(const Case& c) { return c.apn.empty() ? nullptr : c.policy.FindApn(c.apn); }
+// TS 23.003 9.1.1: "*" is no name that a UE could be granted.
+const Apn* FindEntry(const Case& c) {
+  return c.apn.empty() || c.apn == "*" ? nullptr : c.policy.FindApn(c.apn);
+}
 
 void ReplaceApn(Case& c) {
   if (c.policy.apn_replacements.entries().empty()) return;

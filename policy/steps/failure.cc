@@ -82,6 +82,7 @@ Finding MapGatewayCause(Case& c) {
     objection.cause = own->second;
     objection.reason = "the gateway refused, and gtpv2_causes maps its cause";
   }
+  objection.at_least = FromApi(c.source().failure().pgw_back_off_time());
   if (gtpv2_cause != kApnCongestion) return objection;
 
   NoteApnCongestion(c);
@@ -97,21 +98,19 @@ Finding MapGatewayCause(Case& c) {
 
 Finding MapFailure(Case& c) {
   const v1::Failure& failure = c.source().failure();
-  Finding finding;
-  if (failure.has_gtpv2_cause()) {
-    finding = MapGatewayCause(c);
-  } else if (failure.has_esm_cause()) {
-    finding = Objection{Check::kMmeCause, static_cast<nas::Cause>(failure.esm_cause()),
-                        "the MME chose the cause"};
-  } else if (failure.timeout() == v1::TIMEOUT_ESM_INFORMATION) {
-    finding = Objection{Check::kEsmInformationTimeout, kEsmInformationNotReceived,
-                        "T3489 ran out (6.5.1.6 c)"};
-  } else {
-    finding = Objection{Check::kGatewayTimeout, kServiceOptionOutOfOrder,
-                        "the gateway did not answer, as with GTPv2 cause 100"};
+  if (failure.has_gtpv2_cause()) return MapGatewayCause(c);
+  if (failure.has_esm_cause()) {
+    return Objection{.check = Check::kMmeCause,
+                     .cause = static_cast<nas::Cause>(failure.esm_cause()),
+                     .reason = "the MME chose the cause",
+                     .at_least = FromApi(failure.pgw_back_off_time())};
   }
-  if (finding) finding->at_least = FromApi(failure.pgw_back_off_time());
-  return finding;
+  if (failure.timeout() == v1::TIMEOUT_ESM_INFORMATION) {
+    return Objection{Check::kEsmInformationTimeout, kEsmInformationNotReceived,
+                     "T3489 ran out (6.5.1.6 c)"};
+  }
+  return Objection{Check::kGatewayTimeout, kServiceOptionOutOfOrder,
+                   "the gateway did not answer, as with GTPv2 cause 100"};
 }
 
 }  // namespace esm::policy

@@ -71,6 +71,15 @@ bool AnswerIfNoRequest(Case& c) {
   switch (message.kind) {
     case nas::UplinkKind::kUnreadable: Ignore(c, Check::kUnreadable, message.fault); break;
     case nas::UplinkKind::kInformationResponse: AnswerInformationResponse(c); break;
+    case nas::UplinkKind::kDummy:
+      if (!message.in_attach) {
+        AnswerOther(c);
+        break;
+      }
+      // 5.5.1.2.2: an attach without a PDN connection leaves ESM nothing to refuse.
+      c.outcome.check = Check::kNotARequest;
+      Accept(c);
+      break;
     case nas::UplinkKind::kDataTransport:
     case nas::UplinkKind::kOther:
     case nas::UplinkKind::kUnknownType: AnswerOther(c); break;

@@ -94,6 +94,8 @@ TEST(Decide, AWrongCallExitsWith2AndSaysWhy) {
     EXPECT_EQ(result.exit_code, 2) << arguments[0];
     EXPECT_THAT(result.err, HasSubstr(complaint));
   }
+  EXPECT_THAT(Offline({"--requests=-"}, R"({"nas_pdu": "0205dO11"})").err,
+              HasSubstr("nas_pdu: hex, line 1, column 6"));
   EXPECT_THAT(Offline({"--requests=/nowhere"}).err, HasSubstr("/nowhere: No such file"));
 }
 
@@ -115,6 +117,7 @@ TEST(Decode, NamesEveryMessageThatWeReadOrWrite) {
 
 TEST(Decode, ReportsBrokenRulesAndTheForecast) {
   EXPECT_THAT(RunEsmctl({"decode", "0205d1323701a5"}).out, ContainsRegex("ILLEGAL.*8.3.19.3"));
+  EXPECT_THAT(RunEsmctl({"decode", "5200cd243701c5"}).out, ContainsRegex("8.3.12.3.*320 hours"));
   EXPECT_THAT(RunEsmctl({"decode", "0205d11c3701a5"}).out, Not(HasSubstr("ILLEGAL")));
   EXPECT_THAT(RunEsmctl({"decode", "--release=17", "0205d11c3701a5"}).out, HasSubstr("ILLEGAL"));
   EXPECT_THAT(RunEsmctl({"decode", "--json", "0205d11b"}).out,

@@ -171,7 +171,9 @@ TEST(Failure, FollowsAnnexCOfTs29274) {
   }
   EXPECT_EQ(network.Ask("request_type: REQUEST_TYPE_HANDOVER", Gateway(64)), "reject #54");
   // 6.5.4.4.1.
-  EXPECT_EQ(network.Send(kModificationRequest, kConnected + Gateway(113)), "reject #30");
+  EXPECT_EQ(network.Send(kModificationRequest,
+                         kConnected + "failure {gtpv2_cause: 113 pgw_back_off_time {seconds: 60}}"),
+            "reject #30");
 }
 
 TEST(Failure, ANewPdnTypeIsAnAccept) {

@@ -69,6 +69,7 @@ TEST(Forecast, FollowsTheClauses) {
       {"D1 1C 3701A5", {.release = 16}, "wait 300-300 serving by-setting"},
       {"D1 36", {}, "change"},
       {"D5 41", {}, "change"},
+      {"D7 2B", {}, "change"},
       // Not trusted.
       {"D1 1A 3701A5", unprotected, "wait 600-1800 everywhere all-rats ignores 1"},
       {"D1 1B 370100", unprotected, "wait 600-1800 serving by-setting ignores 1"},

@@ -57,6 +57,11 @@ TEST(Protocol, TheApnOfAnAttachComesFromItsInformationResponse) {
   EXPECT_EQ(judged("02 02 DA 28 04 03 696D73"), std::pair(std::string("internet"), 2));
 }
 
+TEST(Protocol, AnAttachWithoutAPdnConnectionGoesOn) {
+  EXPECT_EQ(Network().Send("07 41 71 08 0910101032547698 02 E0E0 0003 02 00 DC"), "accept");
+  EXPECT_EQ(Network().Send("02 00 DC"), "ignore");
+}
+
 TEST(Protocol, ARejectDuringAttachTravelsInAnAttachReject) {
   Network network(Load("default_apn: raw\napns: {raw: {pdn_types: [non_ip]}}"));
   EXPECT_EQ(ToHex(network.Decide(Pdu(kAttachRequest)).emm_message()), "0744137800040201d13a");

@@ -75,6 +75,13 @@ TEST(Apn, TheWildcardTakesAnyNameButNotAMissingOne) {
   Network network(Load("apns: {'*': {}}"));
   EXPECT_EQ(network.Ask("apn: 'anything'"), "accept IPv4");
   EXPECT_EQ(network.Ask(""), "reject #27");
+  EXPECT_EQ(network.Ask("apn: '*'"), "reject #27");
+  EXPECT_EQ(Network().Decide(Typed("", "subscription {default_apn: '*'}")).apn(), "internet");
+}
+
+TEST(Apn, TheWildcardStandsForAnUnlistedEmergencyApnToo) {
+  Network network(Load("emergency_apn: sos\napns: {'*': {pdn_types: [ipv4]}}"));
+  EXPECT_EQ(network.Send(kEmergencyRequest), "accept IPv4 #50");
 }
 
 TEST(Apn, IsReplacedForChosenSubscribers) {
@@ -237,6 +244,8 @@ TEST(Connections, AUeMayGiveUpWhatItCouldNoLongerGet) {
                              "subscription {operator_determined_barring: 1}";
   EXPECT_EQ(network.Send(kModificationRequest, barred), "reject #8");
   EXPECT_EQ(network.Send(kReleasingModification, barred), "accept");
+  // A cause does not make a request for more a release.
+  EXPECT_EQ(network.Send(std::string(kModificationRequest) + "58 24", barred), "reject #8");
   EXPECT_EQ(network.Send(kDisconnectRequest, barred + "connections {default_bearer_id: 7}"),
             "accept");
   // 6.5.2.4.
