@@ -1,12 +1,6 @@
 package(default_testonly = True)
 
 cc_binary(
-    name = "scale",
-    srcs = ["scale.cc"],
-    deps = ["//storage:store"],
-)
-
-cc_binary(
     name = "pool",
     srcs = ["pool.cc"],
     data = ["//server:esmd"],
