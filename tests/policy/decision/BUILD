@@ -19,6 +19,7 @@ cc_test(
         ["*_test.cc"],
         exclude = ["mutation_test.cc"],
     ),
+    data = ["//docs:decisions.md"],
     deps = [
         ":network",
         "//policy:mobility",

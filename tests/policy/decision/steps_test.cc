@@ -4,6 +4,7 @@
 #include "absl/strings/str_format.h"
 #include "tests/policy/decision/network.h"
 #include "tests/support/samples.h"
+#include "tests/support/support.h"
 
 namespace esm::test {
 namespace {
@@ -154,6 +155,24 @@ TEST(Rules, NoneGivesAModification26) {
   const std::string connected = "connections {default_bearer_id: 5 dedicated_bearer_ids: 6}";
   EXPECT_EQ(network.Send(kAllocationRequest, connected), "reject #26 5m");
   EXPECT_EQ(network.Send(kModificationRequest, connected), "accept");
+  EXPECT_EQ(network.Send(kDisconnectRequest, connected + "connections {}"), "accept");
+}
+
+TEST(Checks, NoneIsRemappedTo26ForAModification) {
+  Network network("check_causes: {unsupported_qci: 26}", "few: {qcis: [5]}");
+  const std::string connected =
+      "connections {apn: 'few' default_bearer_id: 5 dedicated_bearer_ids: 6}";
+  EXPECT_EQ(network.Send(kAllocationRequest, connected), "reject #26");
+  EXPECT_EQ(network.Send(kModificationRequest, connected), "reject #59");
+}
+
+TEST(Checks, AreAllInTheManualWithAStarIfTheyCanBeRemapped) {
+  const std::string page = ReadFile("docs/decisions.md");
+  for (const policy::CheckInfo& check : policy::AllChecks()) {
+    const std::string name = absl::StrFormat("`%s`", check.name);
+    EXPECT_NE(page.find(name), std::string::npos) << name;
+    EXPECT_EQ(page.find(name + " *") != std::string::npos, check.remappable) << name;
+  }
 }
 
 TEST(PdnType, FollowsWhatPolicyAndSubscriptionBothAllow) {
