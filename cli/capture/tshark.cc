@@ -52,7 +52,7 @@ int Spawn(std::vector<std::string> arguments, int out, int err, pid_t& child) {
 // Its own complaints start with its name; the rest is chatter, such as a warning to root.
 std::string Complaint(FILE* errors) {
   std::string complaint = "tshark: it ended early, with no message";
-  std::rewind(errors);
+  if (std::fseek(errors, 0, SEEK_SET) != 0) return complaint;
   ForEachLine(errors, [&complaint](std::string_view line) {
     if (line.starts_with("tshark: ")) complaint = line;
   });

@@ -64,7 +64,7 @@ absl::Status MakeKeyFile(const std::string& path) {
 absl::StatusOr<policy::Pseudonyms> OpenPseudonyms(const std::string& key_path) {
   std::error_code error;
   if (!std::filesystem::exists(key_path, error)) {
-    if (const absl::Status made = MakeKeyFile(key_path); !made.ok()) return made;
+    if (absl::Status made = MakeKeyFile(key_path); !made.ok()) return made;
   }
   std::ifstream file(key_path);
   if (!file) return absl::ErrnoToStatus(errno, "cannot read " + key_path);
@@ -191,7 +191,7 @@ class DecisionLog::Writer {
 };
 
 absl::StatusOr<std::unique_ptr<DecisionLog>> DecisionLog::Open(const DecisionLogOptions& options) {
-  if (const absl::Status valid = Validate(options); !valid.ok()) return valid;
+  if (absl::Status valid = Validate(options); !valid.ok()) return valid;
   std::optional<policy::Pseudonyms> pseudonyms;
   if (!options.unmasked) {
     absl::StatusOr<policy::Pseudonyms> opened = OpenPseudonyms(options.key_path);
@@ -199,7 +199,7 @@ absl::StatusOr<std::unique_ptr<DecisionLog>> DecisionLog::Open(const DecisionLog
     pseudonyms = *std::move(opened);
   }
   auto writer = std::make_unique<Writer>(options, std::move(pseudonyms));
-  if (const absl::Status started = writer->Start(); !started.ok()) return started;
+  if (absl::Status started = writer->Start(); !started.ok()) return started;
   return std::unique_ptr<DecisionLog>(new DecisionLog(std::move(writer)));
 }
 
