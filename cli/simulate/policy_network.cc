@@ -80,6 +80,7 @@ Reaction PolicyNetwork::Ask(int64_t device, bool low_priority, double now) {
   // Only the form of a request can fail, and FindCapacity() has tried that.
   decider_.Decide(request_, start_ + absl::Seconds(now), response_).IgnoreError();
   if (response_.verdict() == v1::VERDICT_ACCEPT) return {.admitted = true};
+  if (response_.esm_cause() != v1::ESM_CAUSE_INSUFFICIENT_RESOURCES) return {.barred = true};
   const auto [wait, is_new] = waits_.try_emplace(response_.esm_message());
   if (is_new) wait->second = WaitAfterReject();
   return {.wait = wait->second};

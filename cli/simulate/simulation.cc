@@ -124,7 +124,8 @@ class Simulation {
     Count(device, reaction.admitted);
     if (reaction.admitted) {
       NoteAdmission(device);
-    } else if (!device.never_returns && (reaction.wait || device.ignores_timers)) {
+    } else if (!device.never_returns && !reaction.barred &&
+               (reaction.wait || device.ignores_timers)) {
       ++device.rejects;
       device.due += device.ignores_timers ? kRetryPeriod : *reaction.wait;
       Schedule(device);

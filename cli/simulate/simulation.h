@@ -11,6 +11,8 @@ namespace esm::cli {
 // What a device makes of an answer.
 struct Reaction {
   bool admitted = false;
+  // Refused for something other than congestion, so it is no longer part of the storm.
+  bool barred = false;
   // The seconds until it may ask again: at least one. Empty: it never may.
   std::optional<double> wait;
 };

@@ -24,6 +24,7 @@ rules:
   - {name: acme, when: {imsi_prefix: ["0010177"]}, capacity: 20/s}
   - {name: blocked, when: {imsi_prefix: ["0010188"], low_priority: true}, reject: 26,
      back_off: deactivated}
+  - {name: stolen, when: {imsi: ["001010000000077"]}, reject: 8, back_off: 1h}
   - {name: endless, when: {imsi_prefix: ["0010199"]}, reject: 26, back_off: 10h}
 )";
 
@@ -94,6 +95,12 @@ TEST(SimulateCommand, DevicesStayAwayAfterADeactivatedTimer) {
   EXPECT_EQ(Number(json, {"low_priority", "admitted"}), 0);
   EXPECT_EQ(Number(json, {"low_priority", "rejects_per_device"}), 1);
   EXPECT_NEAR(Number(json, {"admitted"}), 50, 2);
+}
+
+TEST(SimulateCommand, ABarredSubscriberDoesNotKeepTheStormFromDraining) {
+  const Value json = SimulateJson({"--devices=100", "--within=10s", "--ignore-timers=100%"});
+  EXPECT_EQ(Number(json, {"admitted"}), 99);
+  EXPECT_EQ(Number(json, {"drain_seconds"}), 9.9);
 }
 
 TEST(SimulateCommand, CutsShortAStormThatNeverDrains) {
