@@ -18,6 +18,15 @@ cc_binary(
 )
 
 cc_binary(
+    name = "drive_library",
+    srcs = ["drive_library.cc"],
+    deps = [
+        ":traffic",
+        "//client:esmclient",
+    ],
+)
+
+cc_binary(
     name = "micro",
     srcs = ["micro.cc"],
     deps = [

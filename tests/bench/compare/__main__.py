@@ -11,16 +11,22 @@ from tests.support.servers import run_command
 PARTS = {
     "calls": speed.measure_calls,
     "stream": speed.measure_stream,
+    "library": speed.measure_library,
     "opa": speed.measure_opa,
     "decision": speed.measure_decision,
     "scale": scale.measure_scale,
     "churn": scale.measure_churn,
 }
-QUICK_PARTS = ["calls", "stream", "opa", "decision"]
+QUICK_PARTS = ["calls", "stream", "library", "opa", "decision"]
 
 
 def chosen_parts() -> list[str]:
-    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser = argparse.ArgumentParser(
+        prog="./dev bench",
+        description=__doc__,
+        epilog="./dev bench micro [FLAG...] runs Google Benchmark, "
+        "and ./dev bench pool measures a pool.",
+    )
     parser.add_argument(
         "parts",
         nargs="*",

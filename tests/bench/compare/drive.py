@@ -1,6 +1,7 @@
 """Runs the load client, and checks the verdicts that it counted."""
 
 import json
+import math
 from dataclasses import dataclass
 
 from tests.bench.compare.contenders import NullServer, Opa, Redis, cpu_seconds
@@ -14,14 +15,14 @@ STORM = 1
 
 @dataclass(frozen=True)
 class Result:
+    seconds: float
+    server_cpu_seconds: float
     accepts: int
     rejects: int
-    blanks: int
-    seconds: float
-    p50: float
-    p99: float
-    longest: float
-    server_cpu_seconds: float
+    blanks: int = 0
+    p50: float = math.nan
+    p99: float = math.nan
+    longest: float = math.nan
 
     @property
     def answers(self) -> int:
@@ -36,13 +37,9 @@ class Result:
         return self.server_cpu_seconds / self.answers
 
 
-def _drive(server: Server, protocol: str, traffic: int, **flags: float | str) -> Result:
-    arguments = [f"--{name.replace('_', '-')}={value}" for name, value in flags.items()]
+def _measure(server: Server, traffic: int, *command: str) -> Result:
     before = cpu_seconds(server)
-    output = run(
-        "bazel-bin/tests/bench/drive/drive",
-        *(protocol, str(server.port), f"--meter-every={traffic}", *arguments),
-    )
+    output = run(*command)
     result = Result(**json.loads(output), server_cpu_seconds=cpu_seconds(server) - before)
     if isinstance(server, NullServer):
         expect("empty answers", result.blanks, result.answers)
@@ -51,6 +48,19 @@ def _drive(server: Server, protocol: str, traffic: int, **flags: float | str) ->
         expect("rejects", result.rejects, rejects)
         expect("accepts", result.accepts, result.answers - rejects)
     return result
+
+
+def _drive(server: Server, protocol: str, traffic: int, **flags: float | str) -> Result:
+    command = ["bazel-bin/tests/bench/drive/drive", protocol, str(server.port)]
+    for name, value in {"meter_every": traffic, **flags}.items():
+        command.append(f"--{name.replace('_', '-')}={value}")
+    return _measure(server, traffic, *command)
+
+
+def through_library(server: Server, seconds: float) -> Result:
+    """The mix, with no latencies."""
+    program = "bazel-bin/tests/bench/drive_library"
+    return _measure(server, MIX, program, str(server.port), str(seconds))
 
 
 def calls(server: Server, **flags: float) -> Result:

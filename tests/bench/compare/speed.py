@@ -9,7 +9,7 @@ from statistics import median
 
 from tests.bench.compare.agreement import check_agreement
 from tests.bench.compare.contenders import BenchEsmd, NullServer, Opa, Redis
-from tests.bench.compare.drive import MIX, STORM, Result, batches, calls
+from tests.bench.compare.drive import MIX, STORM, Result, batches, calls, through_library
 from tests.bench.compare.table import Row, Target, comparison, duration, figure, per_second
 from tests.support.servers import expect, run
 
@@ -82,6 +82,14 @@ def measure_stream() -> Iterator[Row]:
     what = "`DecideStream`, batches of 64 new back-offs"
     yield comparison(what, per_second, esmd.rate, ("Redis", redis.rate), Target(at_least=2))
     yield comparison("CPU for each back-off", duration, esmd.cpu_each, ("Redis", redis.cpu_each))
+
+
+def measure_library() -> Iterator[Row]:
+    library, unary = in_turns(
+        3, lambda: _on_new_esmd(lambda esmd: through_library(esmd, 2)), _esmd_calls
+    )
+    what = "One thread through the C library"
+    yield comparison(what, per_second, library.rate, ("`Decide`", unary.rate), Target(at_least=3))
 
 
 def measure_opa() -> Iterator[Row]:
