@@ -1,5 +1,6 @@
 // The ceiling for esmd: a server on the same gRPC API and settings that answers every Decide with
 // an empty message, without reading it. Usage: null_server PORT THREADS
+#include <functional>
 #include <iostream>
 #include <memory>
 #include <string>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "absl/strings/numbers.h"
+#include "absl/synchronization/mutex.h"
 #include "esm/v1/decision.grpc.pb.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
@@ -54,6 +56,7 @@ void Work(Service& service, grpc::ServerCompletionQueue& queue) {
 
 // Returns only if it cannot listen.
 void Serve(const std::string& port, int threads) {
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   Service service;
   grpc::ServerBuilder builder;
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);

@@ -40,6 +40,8 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"there is no scenario {name!r}: choose from {names}")
     if arguments.metrics and not arguments.server:
         parser.error("--metrics needs --server")
+    if arguments.short and any(flag.startswith(("--total", "-n")) for flag in arguments.ghz_flags):
+        parser.error("give --short or ghz's --total, not both")
     return arguments
 
 

@@ -1,5 +1,6 @@
 """Ten million back-offs, and ten minutes of ever new ones."""
 
+import math
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +24,7 @@ MANY = 10_000_000
 NO_PAUSE = Target(at_most=0.05)
 # Batches a second, for the runs that are not at full speed.
 STEADY_RATE = 1000
+CHURN_SECONDS = 600
 
 
 def _redis_memory() -> int:
@@ -65,12 +67,14 @@ def _restart(esmd: BenchEsmd) -> float:
     return seconds
 
 
-def _pause_in_expiry() -> float:
-    timer = 60
+def _pause_in_expiry(seconds_to_fill: float) -> float:
+    # One that the Back-off timer value IE can hold, and that outlasts the filling.
+    timer = 30 * math.ceil((1.5 * seconds_to_fill + 10) / 30)
     with BenchEsmd(f"{timer}s") as esmd:
         start = time.monotonic()
         add_back_offs(esmd, 0, MANY)
         filled = time.monotonic()
+        esmd.check_records(MANY)
         time.sleep(max(0, start + timer - filled))
         # Until the last has expired, been swept, and left the disk.
         seconds = filled + timer + 15 - time.monotonic()
@@ -91,15 +95,14 @@ def measure_scale() -> Iterator[Row]:
         what = "10 million: first answer after `kill -9`"
         yield figure(what, duration, _restart(esmd), Target(at_most=20))
     yield figure("10 million: longest wait while they come", duration, growth.longest, NO_PAUSE)
-    yield figure(
-        "10 million: longest wait while they expire", duration, _pause_in_expiry(), NO_PAUSE
-    )
+    pause = _pause_in_expiry(growth.seconds)
+    yield figure("10 million: longest wait while they expire", duration, pause, NO_PAUSE)
 
 
 def measure_churn() -> Iterator[Row]:
     memory, disk = [], []
     with BenchEsmd("10s") as esmd, ThreadPoolExecutor() as pool:
-        load = pool.submit(batches, esmd, STORM, rate=STEADY_RATE, seconds=600)
+        load = pool.submit(batches, esmd, STORM, rate=STEADY_RATE, seconds=CHURN_SECONDS)
         try:
             while not load.done():
                 memory.append(resident_bytes(esmd))

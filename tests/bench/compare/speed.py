@@ -129,13 +129,12 @@ def _microbenchmarks() -> dict[str, float]:
 def measure_decision() -> Iterator[Row]:
     times = _microbenchmarks()
     _, null = _peak_calls()
-    yield comparison(
-        "Decode, decide and encode, Protobuf included",
-        duration,
-        times["DecodeDecideEncode"],
-        ("a do-nothing call", null.cpu_each),
-        Target(at_most=1 / 30),
-    )
+    call = ("a do-nothing call", null.cpu_each)
+    for what, name in (
+        ("Decode NAS, decide and encode NAS", "Decide/FewRules"),
+        ("The same with Protobuf in and out", "DecodeDecideEncode"),
+    ):
+        yield comparison(what, duration, times[name], call, Target(at_most=1 / 30))
     yield comparison(
         "A decision with 10,000 rules and a million IMSIs",
         duration,
