@@ -1,6 +1,6 @@
 #include <atomic>
-#include <future>
 #include <random>
+#include <stdexcept>
 #include <thread>
 
 #include "gmock/gmock.h"

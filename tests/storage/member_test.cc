@@ -5,6 +5,7 @@
 #include <array>
 #include <map>
 #include <random>
+#include <utility>
 
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"

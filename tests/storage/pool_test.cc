@@ -1,8 +1,7 @@
 // The pool's threads against a real NATS server. tests/e2e/durability has whole clusters.
 #include "storage/pool/pool.h"
 
-#include <algorithm>
-
+#include "absl/strings/str_format.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/storage/nats_servers.h"

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <random>
 
+#include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
