@@ -1,6 +1,7 @@
 #include "nas/apn.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 
 #include "absl/strings/ascii.h"
@@ -8,17 +9,16 @@
 namespace esm::nas {
 namespace {
 
-// Empty unless the lengths add up.
-std::string JoinLabels(std::string_view value) {
-  std::string text(value.substr(1));
+// `text` is `value` without its first length. Puts dots for the others, and says if they add up.
+bool JoinLabels(std::string_view value, std::string& text) {
   size_t position = 0;
   while (position < value.size()) {
     const size_t length = static_cast<uint8_t>(value[position]);
-    if (length == 0) return {};
+    if (length == 0) return false;
     if (position > 0) text[position - 1] = '.';
     position += length + 1;
   }
-  return position == value.size() ? text : std::string();
+  return position == value.size();
 }
 
 // '#' in `pattern` stands for a digit.
@@ -44,18 +44,19 @@ std::string ReadApn(std::string_view value) {
   value = value.substr(0, kMaxApnSize + 1);
   // Some devices close the name with a zero, as DNS does.
   if (value.ends_with('\0')) value.remove_suffix(1);
-  if (value.empty()) return {};
-  if (std::string text = JoinLabels(value); IsReadableApn(text)) return text;
+  std::string text(value.substr(value.empty() ? 0 : 1));
   // Others send the dotted text itself.
-  return IsReadableApn(value) ? std::string(value) : std::string();
+  if (!JoinLabels(value, text) || !IsReadableApn(text)) text = IsReadableApn(value) ? value : "";
+  return text;
 }
 
 std::string NormalizeApn(std::string_view text) {
   std::string apn(text);
-  absl::AsciiStrToLower(&apn);
+  for (char& c : apn) c = absl::ascii_tolower(c);
   // TS 23.003 9.1.2 and 19.4.2.2. A two-digit MNC should be padded, but is easily typed without.
-  for (const std::string_view identifier :
-       {".mnc###.mcc###.gprs", ".apn.epc.mnc###.mcc###.3gppnetwork.org", ".mnc##.mcc###.gprs"}) {
+  static constexpr std::array<std::string_view, 3> kOperatorIdentifiers = {
+      ".mnc###.mcc###.gprs", ".apn.epc.mnc###.mcc###.3gppnetwork.org", ".mnc##.mcc###.gprs"};
+  for (const std::string_view identifier : kOperatorIdentifiers) {
     if (RemoveSuffix(apn, identifier)) break;
   }
   return apn;

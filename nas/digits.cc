@@ -50,15 +50,22 @@ std::optional<Digits> ParseImsi(std::string_view text) {
 }
 
 std::optional<Digits> ParsePlmn(std::string_view text) {
-  std::string digits(text);
-  if (digits.size() > 3 && digits[3] == '-') digits.erase(3, 1);
-  return digits.size() == 5 || digits.size() == 6 ? Digits::Parse(digits) : std::nullopt;
+  constexpr size_t kMccSize = 3;
+  std::array<char, 6> digits;
+  size_t size = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (i == kMccSize && text[i] == '-') continue;
+    if (size == digits.size()) return std::nullopt;
+    digits[size++] = text[i];
+  }
+  return size >= 5 ? Digits::Parse({digits.data(), size}) : std::nullopt;
 }
 
 std::optional<Digits> ParseImeiTac(std::string_view imei) {
   if (imei.size() < 14 || imei.size() > 16) return std::nullopt;
-  if (!std::all_of(imei.begin(), imei.end(), absl::ascii_isdigit)) return std::nullopt;
-  return Digits::Parse(imei.substr(0, 8));
+  constexpr size_t kTacSize = 8;
+  if (!std::all_of(imei.begin() + kTacSize, imei.end(), absl::ascii_isdigit)) return std::nullopt;
+  return Digits::Parse(imei.substr(0, kTacSize));
 }
 
 }  // namespace esm::nas

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/hash/hash.h"
+#include "absl/strings/string_view.h"
 
 namespace esm::policy {
 namespace {
@@ -26,9 +27,11 @@ struct Key {
 // A request that matches a condition has at least one of these keys.
 using Filing = std::vector<Key>;
 
-template <typename Value>
-uint64_t HashOf(Field field, Value value) {
-  return absl::Hash<std::pair<Field, Value>>()({field, value});
+// The map that they go into mixes their bits.
+uint64_t HashOf(Field field, uint64_t value) { return value ^ static_cast<uint64_t>(field) << 56; }
+uint64_t HashOf(Field field, nas::Digits digits) { return HashOf(field, digits.packed()); }
+uint64_t HashOf(Field field, std::string_view text) {
+  return HashOf(field, absl::Hash<absl::string_view>()({text.data(), text.size()}));
 }
 
 Key DigitsKey(Field field, nas::Digits digits) {

@@ -113,8 +113,7 @@ Outcome Answer(Case c, Finding (*judge)(Case&)) {
       Accept(c);
     }
   }
-  const std::string_view decided_by = c.outcome.decided_by();
-  c.response.set_decided_by(decided_by.data(), decided_by.size());
+  c.response.mutable_decided_by()->assign(c.outcome.decided_by());
   c.response.set_apn(std::move(c.apn));
   c.response.set_policy_version(c.policy.version);
   return std::move(c.outcome);

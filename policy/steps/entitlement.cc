@@ -138,7 +138,7 @@ std::string ApnOf(const v1::PdnConnection& connection, const Case& c) {
   return OrDefault(connection.apn(), c);
 }
 
-std::optional<EnumSet<nas::PdnType>> SubscribedPdnTypes(const Case& c) {
+EnumSet<nas::PdnType> SubscribedPdnTypes(const Case& c) {
   const v1::Subscription& subscription = c.source().subscription();
   if (subscription.apns().empty() || c.request.emergency()) return kAnyPdnType;
   // TS 23.003 9.2: the wildcard stands for the APNs that are not listed.
@@ -146,7 +146,7 @@ std::optional<EnumSet<nas::PdnType>> SubscribedPdnTypes(const Case& c) {
     if (const auto types = TypesListedFor(name, subscription); !types.empty()) return types;
   }
   if (c.apn == nas::NormalizeApn(subscription.default_apn())) return kAnyPdnType;
-  return std::nullopt;
+  return {};
 }
 
 Finding CheckBarring(Case& c) {
@@ -175,7 +175,7 @@ Finding CheckApn(Case& c) {
                      c.apn.empty() ? "the UE named no APN, and there is no default"
                                    : "the APN is not in the policy"};
   }
-  if (!SubscribedPdnTypes(c)) {
+  if (SubscribedPdnTypes(c).empty()) {
     return Objection{Check::kApnNotSubscribed, kServiceOptionNotSubscribed,
                      "the APN is not in the subscription"};
   }

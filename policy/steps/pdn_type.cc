@@ -35,7 +35,7 @@ std::optional<Grant> GrantDualStack(const Apn& apn, Types subscribed, Types allo
 }  // namespace
 
 Finding ChoosePdnType(Case& c, const Apn& apn) {
-  const Types subscribed = SubscribedPdnTypes(c).value_or(Types());
+  const Types subscribed = SubscribedPdnTypes(c);
   Types allowed;
   for (const nas::PdnType type : apn.pdn_types) {
     if (subscribed.Contains(type)) allowed.Add(type);

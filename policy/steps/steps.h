@@ -30,7 +30,7 @@ Finding CheckBarring(Case& c);
 Finding CheckApn(Case& c);
 Finding ApplyRules(Case& c);
 // The PDN types that the subscription allows on the APN. Empty if the APN is not subscribed.
-std::optional<EnumSet<nas::PdnType>> SubscribedPdnTypes(const Case& c);
+EnumSet<nas::PdnType> SubscribedPdnTypes(const Case& c);
 
 // pdn_type.cc.
 
