@@ -74,7 +74,9 @@ absl::Status Responder::Decide(std::string_view message) {
   if (absl::Status parsed = Parse(message, request_); !parsed.ok()) return parsed;
   const absl::StatusOr<policy::Request> request = policy::ReadRequest(request_);
   if (!request.ok()) return request.status();
-  if (overloaded_ && !request->emergency()) return Overloaded();
+  const bool emergency = request->emergency();
+  if (overloaded_ && !emergency) return Overloaded();
+  reply_.urgent |= emergency;
 
   const policy::Moment moment = NextMoment();
   // The shadow goes first, so that it sees the state that the live policy will.
@@ -158,6 +160,7 @@ absl::Status Responder::DecideMobility(std::string_view message) {
   if (!status.ok()) return status;
 
   node_.metrics.CountMobility(response);
+  reply_.urgent = request.emergency();
   response.AppendToString(&body_);
   ++reply_.decided;
   return absl::OkStatus();

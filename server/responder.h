@@ -25,6 +25,8 @@ struct Reply {
   int decided = 0;
   // It tells of stored state, so it must not leave before the store's next commit.
   bool needs_commit = false;
+  // It answers an emergency request.
+  bool urgent = false;
 };
 
 // Turns one serialized message of RejectPolicyService into its answer, and never blocks. It works

@@ -8,6 +8,7 @@ namespace {
 
 // Nothing wakes a watch whose client has left.
 constexpr std::chrono::seconds kCancelCheckPeriod{1};
+constexpr std::chrono::seconds kStopPatience{2};
 
 bool IsOurs(const std::string& service) {
   return service.empty() || service == "esm.v1.RejectPolicyService" ||
@@ -24,9 +25,10 @@ bool HealthService::SetServing(bool serving) {
 }
 
 void HealthService::Stop() {
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
   stopped_ = true;
   changed_.notify_all();
+  changed_.wait_for(lock, kStopPatience, [this] { return watchers_ == 0; });
 }
 
 HealthService::Response::ServingStatus HealthService::StatusOf(const std::string& service) const {
@@ -61,6 +63,7 @@ grpc::Status HealthService::Watch(grpc::ServerContext* context, const Request* r
     }
   }
   --watchers_;
+  changed_.notify_all();
   return {grpc::StatusCode::UNAVAILABLE, "esmd is stopping"};
 }
 

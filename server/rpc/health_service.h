@@ -8,8 +8,8 @@
 
 namespace esm::server {
 
-// gRPC's own health service starts threads that poll every socket. They take calls from under the
-// workers, and handing those back costs a third of the server's time. Thread-safe.
+// gRPC's own health service starts threads that poll every socket. They read calls from under the
+// workers, at the cost of a switch of threads for each. This one polls nothing. Thread-safe.
 class HealthService final : public grpc::health::v1::Health::Service {
  public:
   using Request = grpc::health::v1::HealthCheckRequest;
@@ -20,7 +20,7 @@ class HealthService final : public grpc::health::v1::Health::Service {
 
   // Says whether that is a change.
   bool SetServing(bool serving);
-  // Not serving for good. Each watcher is told so, and its call ends.
+  // Not serving for good. Returns once each watcher has been told so.
   void Stop();
 
   grpc::Status Check(grpc::ServerContext* context, const Request* request,

@@ -86,8 +86,8 @@ void Worker::Take(const grpc::ByteBuffer& message, Answer& answer) {
   } else {
     answer.status = ToGrpc(reply.status);
   }
-  // Under overload it is a refusal or an emergency, and neither waits for the round.
-  if (overloaded && !reply.needs_commit) return Release(answer, Clock::now());
+  // Neither a refusal nor an emergency waits for the round, which is long when the load is high.
+  if ((overloaded || reply.urgent) && !reply.needs_commit) return Release(answer, Clock::now());
 
   answer.weight = std::max(reply.decided, 1);
   pending_ += answer.weight;

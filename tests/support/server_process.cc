@@ -85,6 +85,8 @@ ServerProcess::ServerProcess(ServerOptions options)
 
 ServerProcess::~ServerProcess() {
   Kill();
+  // A killed server has no exit code to say so.
+  EXPECT_EQ(Log().find("Sanitizer"), std::string::npos) << Log();
   if (!socket_dir_.empty()) std::filesystem::remove_all(socket_dir_);
 }
 
