@@ -65,10 +65,10 @@ std::optional<int> ReadBetween(const Node* node, int min, int max, std::string_v
 std::span<const Node> ReadNonEmpty(const Node& map, std::string_view key, Report& report);
 
 // Reports a key that differs from an earlier one only in its spelling, as "IMS" does from "ims".
-template <typename Map>
-void AddOnce(Map& map, typename Map::key_type meaning, typename Map::mapped_type value,
-             const Node& key, Report& report) {
-  if (!map.emplace(std::move(meaning), std::move(value)).second) {
+template <typename Map, typename Value>
+void AddOnce(Map& map, const typename Map::key_type& meaning, Value&& value, const Node& key,
+             Report& report) {
+  if (!map.emplace(meaning, std::forward<Value>(value)).second) {
     report.Error(key.place,
                  "duplicate key: " + Quote(key.text) + " means the same as an earlier one");
   }

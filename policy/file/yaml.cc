@@ -42,19 +42,23 @@ class Source final : public std::streambuf {
   static constexpr size_t kMaxBacklog = 4'400'000;
   static constexpr size_t kBlockSize = 4096;
 
-  // About how many tokens a character can start.
-  static size_t Weight(char previous, char c) {
+  // About how many tokens the next character can start.
+  size_t Weigh(unsigned char c) {
+    const bool is_quote = c == '"' || c == '\'';
+    // What looks like a comment may be inside quotes, and so ends at one.
+    in_comment_ = (in_comment_ || (c == '#' && previous_ <= ' ')) && c != '\n' && !is_quote;
+    const unsigned char previous = std::exchange(previous_, c);
+    if (in_comment_) return 0;
     if (c == '[' || c == '{') return 4;
-    if (c == '"' || c == '\'' || c == ',' || c == ':' || c == ']' || c == '}') return 1;
-    const bool after_break = previous <= ' ' || previous == ',' || previous == ':';
-    return after_break && c > ' ' ? 2 : 0;
+    if (is_quote || c == ',' || c == ':' || c == ']' || c == '}') return 1;
+    const bool starts_word = c > ' ' && (previous <= ' ' || previous == ',' || previous == ':');
+    return starts_word || c == '!' ? 2 : 0;
   }
 
   int_type underflow() override {
     if (served_ == text_.size()) return traits_type::eof();
     const size_t end = std::min(served_ + kBlockSize, text_.size());
-    for (size_t i = served_; i < end; ++i)
-      backlog_ += Weight(i == 0 ? ' ' : text_[i - 1], text_[i]);
+    for (size_t i = served_; i < end; ++i) backlog_ += Weigh(text_[i]);
     if (backlog_ > kMaxBacklog) {
       Stop(YAML::Mark(), "too much is inside one [...] or {...}; move long lists to list files");
     }
@@ -66,6 +70,8 @@ class Source final : public std::streambuf {
   std::string& text_;
   size_t served_ = 0;
   size_t backlog_ = 0;
+  unsigned char previous_ = ' ';
+  bool in_comment_ = false;
 };
 
 class TreeBuilder final : public YAML::EventHandler {
@@ -141,7 +147,8 @@ class TreeBuilder final : public YAML::EventHandler {
       Stop(mark, absl::StrFormat("over the limit of %d keys and values, with aliases expanded",
                                  kMaxYamlNodes));
     }
-    if ((bytes_ += bytes) > kMaxFileSize) {
+    bytes_ += bytes;
+    if (bytes_ > kMaxFileSize) {
       Stop(mark,
            absl::StrFormat("over the limit of %d MiB, with aliases expanded", kMaxFileSize >> 20));
     }

@@ -181,7 +181,8 @@ TEST(Limits, RefuseHostileFiles) {
 }
 
 TEST(Limits, StopBeforeTheScannerHasQueuedAllOfAFlow) {
-  ExpectEach(false, "", {{std::string(8 << 20, '['), "1:1", "too much is inside"}});
+  ExpectEach(false, "", {{"[' #'," + std::string(2 << 20, '['), "1:1", "too much is inside"}});
+  EXPECT_EQ(Diagnostics(Repeat("# " + std::string(1000, '[') + "\n", 2000) + kApns), "");
 }
 
 TEST(Limits, BoundWhatListsCanCost) {
