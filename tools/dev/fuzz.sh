@@ -25,7 +25,8 @@ plant() {
     list_file) cp "$seeds"/*.csv "$2" ;;
     *)
       while read -r line; do
-        tr -d ' ' <<<"${line^^}" | basenc --decode --base16 >"$2/seed-$((count++))"
+        count=$((count + 1))
+        tr -d ' ' <<<"${line^^}" | basenc --decode --base16 >"$2/seed-$count"
       done <"$seeds/$1.hex"
       ;;
   esac
