@@ -2,10 +2,15 @@ cc_test(
     name = "policy_file_test",
     size = "small",
     srcs = glob(["*_test.cc"]) + ["policies.h"],
-    data = ["core.yaml"],
+    data = [
+        "core.yaml",
+        "//docs:policy.md",
+    ],
     deps = [
         "//policy/file:covers",
+        "//policy/file:document",
         "//policy/file:load",
+        "//proto:policy_test_proto",
         "//tests/support",
     ],
 )
