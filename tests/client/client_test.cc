@@ -1,4 +1,6 @@
 // The library through its C API: with a server, with none, and with servers that fail.
+#include <sys/wait.h>
+
 #include <atomic>
 #include <csignal>
 #include <filesystem>
@@ -256,6 +258,12 @@ TEST(Options, AreRefusedByName) {
   }
 }
 
+// A server may still answer between the sending of the signal and its effect.
+void Freeze(const ServerProcess& server) {
+  server.Signal(SIGSTOP);
+  EXPECT_EQ(waitpid(server.pid(), nullptr, WUNTRACED), server.pid());
+}
+
 bool ComesToUse(const Client& client, const ServerProcess& server) {
   return Eventually([&] { return client.Decide(RequestFor("a"))->server == server.address(); });
 }
@@ -266,7 +274,7 @@ TEST(Failover, TakesRequestsFromADeadServerAndReturnsToIt) {
   const Client client({first.address(), second.address()});
   ASSERT_TRUE(ComesToUse(client, first));
 
-  first.Signal(SIGSTOP);
+  Freeze(first);
   ASSERT_EQ(client.Submit(RequestFor("a"), 1), ESMC_OK);
   ASSERT_EQ(client.Submit(kEmergencyRequest, 2), ESMC_OK);
   ASSERT_FALSE(client.Readable(100));
@@ -282,7 +290,7 @@ TEST(Failover, LeavesAFrozenServerBeforeTheDeadline) {
   const ServerProcess second({.policy = kPolicy});
   const Client client({first.address(), second.address()}, {.failover_ms = 200});
   ASSERT_TRUE(ComesToUse(client, first));
-  first.Signal(SIGSTOP);
+  Freeze(first);
   EXPECT_TRUE(ComesToUse(client, second));
   EXPECT_EQ(client.Ask(esmc_submit_shed_connection, kShed)->server, second.address());
 }
@@ -291,7 +299,7 @@ TEST(Failover, DropsAnAnswerThatComesAfterTheFallback) {
   const ServerProcess server({.policy = kPolicy});
   const Client client({server.address()});
   ASSERT_TRUE(ComesToUse(client, server));
-  server.Signal(SIGSTOP);
+  Freeze(server);
   EXPECT_THAT(client.Decide(RequestFor("late"), 100)->fallback_reason,
               HasSubstr("no answer in time"));
   server.Signal(SIGCONT);
@@ -303,7 +311,7 @@ TEST(Failover, ClosesWhileAFrozenServerTakesNoMoreBytes) {
   const ServerProcess server({.policy = kPolicy});
   auto client = std::make_unique<Client>(std::vector{server.address()});
   ASSERT_TRUE(ComesToUse(*client, server));
-  server.Signal(SIGSTOP);
+  Freeze(server);
   const std::string large = kEmergencyRequest + std::string(60000, '\0');
   for (int i = 0; i < 100; ++i) ASSERT_EQ(client->Submit(large, i), ESMC_OK);
   EXPECT_TRUE(client->Decide(RequestFor("a"), 100)->fallback);
