@@ -107,6 +107,15 @@ cc_library(
 )
 
 cc_library(
+    name = "proto_time",
+    hdrs = ["proto_time.h"],
+    deps = [
+        "//third_party:absl",
+        "//third_party:protobuf",
+    ],
+)
+
+cc_library(
     name = "back_off",
     srcs = ["back_off.cc"],
     hdrs = ["back_off.h"],
@@ -151,6 +160,7 @@ cc_library(
         ":forecast",
         ":gate",
         ":moment",
+        ":proto_time",
         ":request",
         ":state",
         "//nas:tft",

@@ -9,10 +9,6 @@
 
 namespace esm::policy {
 
-inline absl::Duration FromApi(const google::protobuf::Duration& duration) {
-  return absl::Seconds(duration.seconds()) + absl::Nanoseconds(duration.nanos());
-}
-
 inline v1::EsmCause ToApi(nas::Cause cause) { return static_cast<v1::EsmCause>(cause); }
 
 // Timers count whole seconds.

@@ -64,7 +64,7 @@ cc_library(
     srcs = ["policies.cc"],
     hdrs = ["policies.h"],
     deps = [
-        ":proto_time",
+        "//policy:proto_time",
         "//policy/file:load",
         "//proto:admin_proto",
         "//third_party:spdlog",
@@ -103,9 +103,9 @@ cc_library(
     hdrs = ["admin.h"],
     deps = [
         ":node",
-        ":proto_time",
         ":selector",
         ":status",
+        "//policy:proto_time",
     ],
 )
 
@@ -115,8 +115,8 @@ cc_library(
     hdrs = ["status.h"],
     deps = [
         ":node",
-        ":proto_time",
         "//:version",
+        "//policy:proto_time",
     ],
 )
 
@@ -145,14 +145,4 @@ cc_library(
     name = "default_address",
     hdrs = ["default_address.h"],
     visibility = ["//:programs"],
-)
-
-cc_library(
-    name = "proto_time",
-    hdrs = ["proto_time.h"],
-    visibility = ["//:programs"],
-    deps = [
-        "//third_party:absl",
-        "//third_party:protobuf",
-    ],
 )

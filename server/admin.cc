@@ -7,7 +7,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
-#include "server/proto_time.h"
+#include "policy/proto_time.h"
 #include "server/selector.h"
 #include "server/status.h"
 #include "spdlog/spdlog.h"

@@ -8,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "policy/file/load.h"
-#include "server/proto_time.h"
+#include "policy/proto_time.h"
 #include "spdlog/spdlog.h"
 
 namespace esm::server {

@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
-#include "server/proto_time.h"
+#include "policy/proto_time.h"
 #include "version.h"
 
 namespace esm::server {

@@ -21,9 +21,9 @@ cc_library(
         "//cli/connection",
         "//nas:digits",
         "//nas:timer",
+        "//policy:proto_time",
         "//policy/file:document",
         "//proto:admin_proto",
-        "//server:proto_time",
     ],
     alwayslink = True,
 )

@@ -7,7 +7,7 @@
 #include "cli/admin/admin_command.h"
 #include "cli/admin/describe.h"
 #include "policy/file/values.h"
-#include "server/proto_time.h"
+#include "policy/proto_time.h"
 
 namespace esm::cli {
 namespace {
@@ -43,7 +43,7 @@ class Set final : public AdminCommand {
     v1::SetCongestionRequest request;
     request.set_apn(apn_);
     request.set_share(*share);
-    *request.mutable_duration() = server::ToProto(*duration);
+    *request.mutable_duration() = ToProto(*duration);
     return Exit(Call("SetCongestion", request, json, DescribeResponse));
   }
 

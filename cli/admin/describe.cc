@@ -3,7 +3,7 @@
 #include "absl/strings/str_format.h"
 #include "cli/output.h"
 #include "nas/timer.h"
-#include "server/proto_time.h"
+#include "policy/proto_time.h"
 
 namespace esm::cli {
 namespace {
@@ -22,11 +22,11 @@ std::string DescribeUsage(const v1::CapacityUsage& usage) {
 }  // namespace
 
 std::string Describe(const google::protobuf::Timestamp& time) {
-  return absl::FormatTime("%Y-%m-%d %H:%M:%S UTC", server::FromProto(time), absl::UTCTimeZone());
+  return absl::FormatTime("%Y-%m-%d %H:%M:%S UTC", FromProto(time), absl::UTCTimeZone());
 }
 
 std::string Describe(const google::protobuf::Duration& duration) {
-  return nas::Describe(absl::Ceil(server::FromProto(duration), absl::Seconds(1)));
+  return nas::Describe(absl::Ceil(FromProto(duration), absl::Seconds(1)));
 }
 
 std::string Count(uint64_t count, std::string_view noun) {

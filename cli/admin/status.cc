@@ -5,7 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "cli/admin/admin_command.h"
 #include "cli/admin/describe.h"
-#include "server/proto_time.h"
+#include "policy/proto_time.h"
 
 namespace esm::cli {
 namespace {
@@ -41,10 +41,10 @@ Lines StorageLines(const v1::StorageStatus& storage) {
 }
 
 Lines PoolLines(const v1::PoolStatus& pool) {
-  const std::string link =
-      pool.connected() ? absl::StrFormat("connected, lag %.1f ms",
-                                         absl::ToDoubleMilliseconds(server::FromProto(pool.lag())))
-                       : "not connected";
+  const std::string link = pool.connected()
+                               ? absl::StrFormat("connected, lag %.1f ms",
+                                                 absl::ToDoubleMilliseconds(FromProto(pool.lag())))
+                               : "not connected";
   Lines lines = {absl::StrFormat("node %s, %s, backlog %d", pool.node(), link, pool.backlog())};
   for (const v1::Peer& peer : pool.peers()) {
     lines.push_back(

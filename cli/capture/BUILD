@@ -41,6 +41,7 @@ cc_library(
         ":exchange",
         "//cli:command",
         "//cli:output",
+        "//policy:proto_time",
         "//policy/audit:log_entry",
         "//policy/audit:pseudonyms",
         "//proto:decision_log_proto",

@@ -9,6 +9,7 @@
 #include "esm/v1/decision_log.pb.h"
 #include "google/protobuf/util/json_util.h"
 #include "policy/audit/log_entry.h"
+#include "policy/proto_time.h"
 
 namespace esm::cli {
 namespace {
@@ -41,8 +42,7 @@ bool Parse(std::string_view line, v1::DecisionLogEntry& entry) {
 Exchange ToExchange(Place place, v1::DecisionLogEntry& entry) {
   const std::string imsi = entry.request().imsi();
   return {.place = std::move(place),
-          .time = absl::FromUnixSeconds(entry.time().seconds()) +
-                  absl::Nanoseconds(entry.time().nanos()),
+          .time = FromProto(entry.time()),
           .request = std::move(*entry.mutable_request()),
           .answer = std::move(*entry.mutable_response()),
           .imsi = entry.masked() && !imsi.empty() ? "~" + imsi : imsi};

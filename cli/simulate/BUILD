@@ -45,9 +45,9 @@ cc_library(
         "//nas:apn",
         "//nas:digits",
         "//nas:downlink",
-        "//policy:api_values",
         "//policy:forecast",
         "//policy:offline",
+        "//policy:proto_time",
     ],
 )
 

@@ -7,8 +7,8 @@
 #include "nas/apn.h"
 #include "nas/digits.h"
 #include "nas/downlink.h"
-#include "policy/api_values.h"
 #include "policy/forecast.h"
+#include "policy/proto_time.h"
 
 namespace esm::cli {
 namespace {
@@ -103,7 +103,7 @@ std::optional<double> PolicyNetwork::WaitAfterReject() {
   const v1::UeForecast forecast = policy::Forecast(reject, {});
   if (forecast.retry() == v1::RETRY_ANY_TIME) return kRetryPeriod;
   if (forecast.retry() != v1::RETRY_AFTER_WAIT) return std::nullopt;
-  return absl::ToDoubleSeconds(policy::FromApi(forecast.min_wait()));
+  return absl::ToDoubleSeconds(FromProto(forecast.min_wait()));
 }
 
 }  // namespace esm::cli

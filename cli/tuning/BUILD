@@ -21,6 +21,7 @@ cc_library(
         "//cli/inspect:pasted_hex",
         "//policy:api_values",
         "//policy:offline",
+        "//policy:proto_time",
         "//policy/file:document",
         "//policy/file:load",
         "//proto:policy_test_proto",

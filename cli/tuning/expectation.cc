@@ -6,11 +6,11 @@
 #include "nas/apn.h"
 #include "nas/cause.h"
 #include "nas/timer.h"
-#include "policy/api_values.h"
 #include "policy/file/ranges.h"
 #include "policy/file/schema.h"
 #include "policy/file/text.h"
 #include "policy/file/values.h"
+#include "policy/proto_time.h"
 
 namespace esm::cli {
 namespace {
@@ -38,7 +38,7 @@ std::string ShowRange(policy::DurationRange range) {
 }
 
 absl::Duration LengthOf(const v1::BackOff& timer) {
-  return timer.deactivated() ? absl::InfiniteDuration() : policy::FromApi(timer.duration());
+  return timer.deactivated() ? absl::InfiniteDuration() : FromProto(timer.duration());
 }
 
 absl::StatusOr<int> ParseCauseOrNone(std::string_view text) {

@@ -1,5 +1,5 @@
 // The answer when the MME went ahead and failed.
-#include "policy/api_values.h"
+#include "policy/proto_time.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {
@@ -65,7 +65,7 @@ void NoteApnCongestion(Case& c) {
       c.outcome.apn->follow_gateway_back_off && c.state.congestion != nullptr &&
       !c.source().dry_run()) {
     c.state.congestion->NoteGatewayBackOff(
-        c.apn, c.moment.now + std::min(FromApi(failure.pgw_back_off_time()), kLongestT3396));
+        c.apn, c.moment.now + std::min(FromProto(failure.pgw_back_off_time()), kLongestT3396));
   }
 }
 
@@ -82,7 +82,7 @@ Finding MapGatewayCause(Case& c) {
     objection.cause = own->second;
     objection.reason = "the gateway refused, and gtpv2_causes maps its cause";
   }
-  objection.at_least = FromApi(c.source().failure().pgw_back_off_time());
+  objection.at_least = FromProto(c.source().failure().pgw_back_off_time());
   if (gtpv2_cause != kApnCongestion) return objection;
 
   NoteApnCongestion(c);
@@ -103,7 +103,7 @@ Finding MapFailure(Case& c) {
     return Objection{.check = Check::kMmeCause,
                      .cause = static_cast<nas::Cause>(failure.esm_cause()),
                      .reason = "the MME chose the cause",
-                     .at_least = FromApi(failure.pgw_back_off_time())};
+                     .at_least = FromProto(failure.pgw_back_off_time())};
   }
   if (failure.timeout() == v1::TIMEOUT_ESM_INFORMATION) {
     return Objection{Check::kEsmInformationTimeout, kEsmInformationNotReceived,

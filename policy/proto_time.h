@@ -1,11 +1,11 @@
-// Abseil's times as the admin API carries them.
+// Abseil's times as the APIs carry them.
 #pragma once
 
 #include "absl/time/time.h"
 #include "google/protobuf/duration.pb.h"
 #include "google/protobuf/timestamp.pb.h"
 
-namespace esm::server {
+namespace esm {
 
 // Both require a finite value.
 
@@ -32,4 +32,4 @@ inline absl::Time FromProto(const google::protobuf::Timestamp& proto) {
   return absl::FromUnixSeconds(proto.seconds()) + absl::Nanoseconds(proto.nanos());
 }
 
-}  // namespace esm::server
+}  // namespace esm
