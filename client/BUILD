@@ -22,7 +22,10 @@ cc_library(
 
 cc_binary(
     name = "libesmclient.so.0",
+    # Bazel's choice, gold, exports our copies of libstdc++'s functions despite the version script.
+    features = ["-supports_start_end_lib"],
     linkopts = [
+        "-fuse-ld=bfd",
         "-Wl,-soname,libesmclient.so.0",
         "-Wl,--version-script,$(location :esmclient.lds)",
         # gRPC's threads may outlast esmc_close(), so dlclose() must not unmap their code.

@@ -65,7 +65,7 @@ absl::StatusOr<std::unique_ptr<Node>> Node::Open(const Options& options) {
   auto node = std::make_unique<Node>();
   node->start_time = absl::Now();
   for (const auto step : {OpenCertificates, OpenPolicies, OpenStore, OpenDecisionLog, JoinPool}) {
-    const absl::Status status = step(options, *node);
+    absl::Status status = step(options, *node);
     if (!status.ok()) return status;
   }
   return node;

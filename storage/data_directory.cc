@@ -83,7 +83,7 @@ absl::Status DataDirectory::InspectFile(const std::string& name) {
   const std::string file = fs::path(path_) / name;
   const std::optional<size_t> damage = FindDamageIn(file);
   if (!damage) return absl::OkStatus();
-  const absl::Status status = Damaged(absl::StrFormat("%s is corrupt at byte %d", name, *damage));
+  absl::Status status = Damaged(absl::StrFormat("%s is corrupt at byte %d", name, *damage));
   if (!is_log) return status;
   return absl::DataLossError(
       absl::StrFormat("%s. To give up only the changes after the damage, move aside any .log file "

@@ -175,7 +175,7 @@ bool RocksDatabase::ReadChunk(const rocksdb::Slice& value, Contents& contents) {
 absl::Status RocksDatabase::OpenForWriting() {
   rocksdb::WriteBatch& batch = BatchWithChunk();
   if (next_chunk_ == 1) batch.Put(kFormatKey, std::to_string(kFormat));
-  const absl::Status status = Connect();
+  absl::Status status = Connect();
   if (status.ok()) return status;
   return absl::FailedPreconditionError(absl::StrFormat("cannot write to the data directory %s: %s",
                                                        directory_->path(), status.message()));

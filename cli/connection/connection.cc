@@ -59,7 +59,7 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const TlsO
 }
 
 std::string WhyUnreachable(const ConnectionOptions& options, const std::string& grpc_message) {
-  const std::string tls = DiagnoseTls(*server::ListenAddress::Parse(options.server), options.tls);
+  std::string tls = DiagnoseTls(*server::ListenAddress::Parse(options.server), options.tls);
   if (!tls.empty()) return tls;
   // The cause is the last of gRPC's several clauses.
   const size_t clause = grpc_message.rfind(": ");
@@ -105,7 +105,7 @@ absl::StatusOr<Connection> Connection::Open(ConnectionOptions options) {
 
 absl::StatusOr<v1::DecideResponse> Connection::Decide(const v1::DecideRequest& request) const {
   v1::DecideResponse response;
-  const absl::Status status = Call("/esm.v1.RejectPolicyService/Decide", request, response);
+  absl::Status status = Call("/esm.v1.RejectPolicyService/Decide", request, response);
   if (!status.ok()) return status;
   return response;
 }

@@ -42,7 +42,7 @@ class Connection {
   absl::StatusOr<Response> Admin(const std::string& method,
                                  const google::protobuf::Message& request) const {
     Response response;
-    const absl::Status status = Call("/esm.v1.AdminService/" + method, request, response);
+    absl::Status status = Call("/esm.v1.AdminService/" + method, request, response);
     if (!status.ok()) return status;
     return response;
   }

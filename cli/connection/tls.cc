@@ -83,12 +83,14 @@ std::string ToString(const X509_NAME* name) {
 std::string DescribeUnknownIssuer(SSL* ssl) {
   std::vector<std::string> issuers = {ToString(X509_get_issuer_name(SSL_get_certificate(ssl)))};
   STACK_OF(X509)* chain = nullptr;
+  // NOLINTNEXTLINE(bugprone-multi-level-implicit-pointer-conversion): inside OpenSSL's macro.
   SSL_get0_chain_certs(ssl, &chain);
   for (int i = 0; i < sk_X509_num(chain); ++i) {
     issuers.push_back(ToString(X509_get_issuer_name(sk_X509_value(chain, i))));
   }
   std::vector<std::string> trusted;
   const STACK_OF(X509_NAME)* names = SSL_get_client_CA_list(ssl);
+  trusted.reserve(std::max(sk_X509_NAME_num(names), 0));
   for (int i = 0; i < sk_X509_NAME_num(names); ++i) {
     trusted.push_back(ToString(sk_X509_NAME_value(names, i)));
   }

@@ -59,7 +59,7 @@ class Decide final : public Command {
     if (absl::Status status = Open(); !status.ok()) return status;
     if (!requests_path_.empty()) return DecideLines(*request);
 
-    const absl::Status status = DecideAndPrint(*request);
+    absl::Status status = DecideAndPrint(*request);
     if (absl::IsInvalidArgument(status)) return UsageError(std::string(status.message()));
     if (!status.ok()) return status;
     return ExitCode::kSuccess;
@@ -156,7 +156,7 @@ class Decide final : public Command {
     for (int64_t number = 1; std::getline(input, line); ++number) {
       if (line.starts_with(kByteOrderMark)) line.erase(0, kByteOrderMark.size());
       if (absl::StripAsciiWhitespace(line).empty()) continue;
-      const absl::Status status = DecideLine(context, line);
+      absl::Status status = DecideLine(context, line);
       if (status.ok()) continue;
       if (!absl::IsInvalidArgument(status)) return status;
       ReportLine(number, status);

@@ -96,7 +96,7 @@ absl::StatusOr<Identity> ReadIdentity(const std::string& cert_path, const std::s
 absl::StatusOr<std::string> ReadAuthorities(const std::string& path) {
   absl::StatusOr<std::string> pem = ReadFile(path);
   if (!pem.ok()) return pem;
-  const absl::Status parsed = ParseCertificates(path, *pem).status();
+  absl::Status parsed = ParseCertificates(path, *pem).status();
   if (!parsed.ok()) return parsed;
   return pem;
 }

@@ -70,7 +70,7 @@ natsStatus NatsLink::CreateStream(int replicas, jsStreamInfo** info, jsErrCode& 
 // A stream that exists is taken as it is, so an operator can tune it.
 absl::Status NatsLink::FindStream(int replicas) {
   jsStreamInfo* found = nullptr;
-  jsErrCode error{};
+  jsErrCode error = JSStreamNotFoundErr;
   natsStatus status = js_GetStreamInfo(&found, jetstream_.get(), name_.c_str(), nullptr, &error);
   if (status == NATS_NOT_FOUND) {
     status = CreateStream(replicas > 0 ? replicas : kUsualReplicas, &found, error);

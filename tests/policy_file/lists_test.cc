@@ -31,15 +31,14 @@ const Condition& WhenOf(const LoadedPolicy& loaded) {
 TEST(ListFile, ReadsTheSameFromAnyExport) {
   for (const std::string content : {
            "001010000000001\n001010000000002",
-           "\xEF\xBB\xBF"
-           "001010000000001\r\n\r\n  001010000000002  \r\n",
+           "\uFEFF001010000000001\r\n\r\n  001010000000002  \r\n",
            "# lost, stolen\n001010000000001  # van 7, north\n001010000000002\n",
            "IMSI\n\"001010000000001\"\n'001010000000002\n",
            "Num\xE9ro d'abonn\xE9\n=\"001010000000001\"\n\"=\"\"001010000000002\"\"\"\n",
            "Fleet export 2030\n\nSIM\n001010000000001\n001010000000002\n",
            "sep=;\nName;IMSI\na,b;001010000000001\n;\nc;001010000000002\n",
-           "Fleet,,\nNote,Imsi,Site\n\"a,\n\"\"b\"\"\",001010000000001,x\n5\" "
-           "unit,001010000000002,\n",
+           ("Fleet,,\nNote,Imsi,Site\n\"a,\n\"\"b\"\"\",001010000000001,x\n5\" "
+            "unit,001010000000002,\n"),
            "Site,IMSI\nvan #7,001010000000001\n#8,001010000000002\n",
            "imsi\tsite\n001010000000001\ta, b\n001010000000002\tc\n",
            ",001010000000001,\n,001010000000002,\n",

@@ -78,7 +78,7 @@ TEST(Storm, DevicesThatIgnoreTimersGetInNoSooner) {
   for (Storm storm : {Storm{20'000, 60}, Storm{100'000, 60}, Storm{3000, 3}}) {
     storm.ignore_timers = 0.1;
     const StormResult result = Paced(storm);
-    EXPECT_NEAR(result.ignoring_timers.admitted, storm.devices / 10, 2);
+    EXPECT_NEAR(result.ignoring_timers.admitted, storm.devices / 10.0, 2);
     EXPECT_GE(result.ignoring_timers.MeanWait(), result.obeying.MeanWait()) << storm.devices;
     EXPECT_LE(result.obeying.RejectsPerDevice(), 1.01);
   }

@@ -2,6 +2,9 @@
 # check_docs.sh PAGE... fails if a page links to what is not there, or names a test that is not.
 set -euo pipefail
 
+# shellcheck disable=SC2016 # The backticks are Markdown's.
+test_name='`[A-Z][A-Za-z]+\.([A-Z][a-z0-9]*){3,}`'
+
 status=0
 complain() {
   echo "$1" >&2
@@ -28,6 +31,6 @@ for page; do
     name=${name//\`/}
     grep -rqE "^TEST(_F|_P)?\(${name%.*}, ${name#*.}\)" tests ||
       complain "$page:$line: there is no test $name"
-  done < <(grep -noE '`[A-Z][A-Za-z]+\.([A-Z][a-z0-9]*){3,}`' "$page")
+  done < <(grep -noE "$test_name" "$page")
 done
 exit "$status"

@@ -189,8 +189,9 @@ TEST_F(Serving, HasHealthAndReflection) {
   EXPECT_THAT(CallWithBytes(server_, check, FromHex("0a01") + "x", response),
               FailsWith(StatusCode::NOT_FOUND, "service"));
 
+  const std::string list_services = FromHex("3a00");
   CallWithBytes(server_, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
-                /*list_services=*/FromHex("3a00"), response);
+                list_services, response);
   EXPECT_THAT(response, testing::AllOf(HasSubstr(service), HasSubstr("esm.v1.AdminService")));
 }
 
