@@ -9,7 +9,8 @@ cc_test(
         "stores.cc",
         "stores.h",
     ],
-    data = glob(["format_1/*"]),
+    data = ["tsan.supp"] + glob(["format_1/*"]),
+    env = {"TSAN_OPTIONS": "suppressions=tests/storage/tsan.supp"},
     tags = [
         "asan",
         "tsan",
