@@ -133,7 +133,7 @@ TEST_F(Cluster, AnswersThroughEveryLossAndEndsAlike) {
   }
 
   ASSERT_EQ(a_.Esmctl({"congestion", "set", "internet", "--for=1h"}).exit_code, 0);
-  EXPECT_TRUE(Eventually([&] { return Enforced(c_, 1'000'000, 1).front(); }));
+  EXPECT_TRUE(Eventually([&] { return Enforced(c_, 1'000'000, 1) == std::vector{true}; }));
   EXPECT_TRUE(Eventually([&] { return c_.Status().pool().peers_size() == 2; }));
 }
 
