@@ -32,7 +32,7 @@ def chosen_parts() -> list[str]:
         nargs="*",
         metavar="PART",
         default=QUICK_PARTS,
-        help=f"{', '.join(QUICK_PARTS)} (together the default, 3 minutes), scale (7 minutes), "
+        help=f"{', '.join(QUICK_PARTS)} (together the default, 3 minutes), scale (5 minutes), "
         "churn (10 minutes), or all",
     )
     names = parser.parse_args().parts

@@ -135,7 +135,7 @@ TEST_F(PoolBench, RateAtWhichItFallsBehind) {
   const auto a = Join("a");
   const auto b = Join("b");
   const auto c = Join("c");
-  for (int rate = 50'000; rate <= 500'000; rate += 25'000) {
+  for (int rate = 10'000; rate <= 500'000; rate += 10'000) {
     const absl::Duration behind = Propagate(*a, *b, rate, 500, 3).back();
     absl::PrintF("after 3 s at %d back-offs a second, another node is %.0f ms behind\n", rate,
                  absl::ToDoubleMilliseconds(behind));
