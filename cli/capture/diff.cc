@@ -87,7 +87,7 @@ class Diff final : public Command {
  public:
   Help help() const override {
     return {"diff",
-            "Sums up which answers to captured or logged requests a new policy would change.",
+            "Sum up which answers to captured or logged requests a new policy would change.",
             {"esmctl diff policy.yaml candidate.yaml s1ap.pcapng",
              "esmctl diff policy.yaml candidate.yaml --log-key=decision-log.key decisions.jsonl"}};
   }

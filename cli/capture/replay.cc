@@ -69,7 +69,7 @@ class Replay final : public Command {
  public:
   Help help() const override {
     return {"replay",
-            "Shows what a policy would answer to captured or logged requests, beside the real "
+            "Show what a policy would answer to captured or logged requests, beside the real "
             "answers.",
             {"esmctl replay --policy=policy.yaml s1ap.pcapng",
              "esmctl replay --policy=policy.yaml --only-differences decisions.jsonl.1 "

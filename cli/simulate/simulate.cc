@@ -82,7 +82,7 @@ class SimulateCommand final : public Command {
  public:
   Help help() const override {
     return {.name = "simulate",
-            .summary = "Runs a reconnect storm through a policy, beside fixed and random timers.",
+            .summary = "Run a reconnect storm through a policy, beside fixed and random timers.",
             .examples = {"esmctl simulate --policy=policy.yaml --apn=meters.iot --devices=100000 "
                          "--within=60s --report=storm.html",
                          "esmctl simulate --policy=policy.yaml --apn=meters.iot --devices=20000 "
