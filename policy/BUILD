@@ -129,7 +129,10 @@ cc_library(
 cc_library(
     name = "exemption",
     hdrs = ["exemption.h"],
-    deps = ["//proto:decision_proto"],
+    deps = [
+        "//nas:types",
+        "//proto:decision_proto",
+    ],
 )
 
 cc_library(

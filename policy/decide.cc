@@ -26,16 +26,14 @@ void WarnOfUnreadApn(Case& c) {
 Finding JudgeEmergency(Case& c) {
   c.outcome.check = Check::kEmergency;
   if (!c.Is(kPdnConnectivity)) return CheckConnections(c);
-  if (c.apn.empty()) {
+  if (c.outcome.apn == nullptr) {
     // #32 would start the UE's own 12 minutes (6.5.1.4.3).
     return Objection{Check::kNoEmergencyApn, nas::Cause::kRequestRejectedUnspecified,
                      "the policy has no emergency APN"};
   }
   c.Explain("emergency: goes to \"%s\", past barring, rules and congestion (6.5.1.1)", c.apn);
-  static const auto* const unlisted = new Apn();
-  const Apn& apn = c.outcome.apn != nullptr ? *c.outcome.apn : *unlisted;
-  if (Finding finding = ChoosePdnType(c, apn)) return finding;
-  return CheckEmergencyConnections(c, apn);
+  if (Finding finding = ChoosePdnType(c)) return finding;
+  return CheckEmergencyConnections(c);
 }
 
 Demand DemandOf(const Case& c) {
@@ -53,8 +51,7 @@ Demand DemandOf(const Case& c) {
 
 Finding CheckCongestion(Case& c) {
   constexpr nas::Cause kCause = nas::Cause::kInsufficientResources;
-  // 6.3.5, 6.5.4.4.1.
-  if (c.Is(kPdnDisconnect) || c.Is(kBearerResourceModification)) return std::nullopt;
+  if (PassesCongestion(c.message().procedure)) return std::nullopt;
   if (const auto exemption = CongestionExemption(c.source().access(), /*emergency=*/false,
                                                  c.source().subscription().mps_priority())) {
     c.Explain("congestion: %s is exempt (TS 23.401 4.3.7.4.2.1)", *exemption);
@@ -68,6 +65,7 @@ Finding CheckCongestion(Case& c) {
       return Objection{.check = refusal->check,
                        .cause = kCause,
                        .reason = "there is no room for the request (6.3.5)",
+                       .at_least = refusal->at_least,
                        .refusal = refusal};
     }
   }
@@ -80,7 +78,7 @@ Finding Judge(Case& c) {
 
   WarnOfUnreadApn(c);
   ResolveApn(c);
-  if (c.state.records != nullptr && c.request.imsi && !c.apn.empty() && !c.request.emergency()) {
+  if (c.state.records != nullptr && c.CanHaveRecord()) {
     c.record = c.state.records->Find(*c.request.imsi, c.apn, c.moment.now);
   }
 
@@ -90,7 +88,7 @@ Finding Judge(Case& c) {
   if (Finding finding = CheckApn(c)) return finding;
   if (Finding finding = ApplyRules(c)) return finding;
   if (c.Is(kPdnConnectivity)) {
-    if (Finding finding = ChoosePdnType(c, *c.outcome.apn)) return finding;
+    if (Finding finding = ChoosePdnType(c)) return finding;
   }
   if (Finding finding = CheckConnections(c)) return finding;
   return CheckCongestion(c);

@@ -73,6 +73,7 @@ cc_library(
         "//nas:timer",
         "//policy",
         "//policy:back_off",
+        "//policy:exemption",
         "//policy:forecast",
         "//third_party:openssl",
     ],

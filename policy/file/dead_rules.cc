@@ -1,6 +1,7 @@
 #include "policy/file/dead_rules.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "policy/exemption.h"
 #include "policy/file/apns.h"
 #include "policy/file/covers.h"
 #include "policy/file/values.h"
@@ -42,9 +44,13 @@ std::string_view Contradiction(const Condition& when, const Policy& policy) {
   return {};
 }
 
-bool NamesDisconnectOrModification(const Condition& when) {
-  return when.procedure.Contains(kPdnDisconnect) ||
-         when.procedure.Contains(kBearerResourceModification);
+// Whether `when` names a procedure that passes congestion, or one that does not.
+bool NamesProcedure(const Condition& when, bool passes_congestion) {
+  constexpr std::array kProcedures = {kPdnConnectivity, kPdnDisconnect, kBearerResourceAllocation,
+                                      kBearerResourceModification};
+  return std::ranges::any_of(kProcedures, [&](nas::Procedure procedure) {
+    return when.procedure.Contains(procedure) && PassesCongestion(procedure) == passes_congestion;
+  });
 }
 
 bool IsCongestion(const Rule& rule) { return rule.reject == nas::Cause::kInsufficientResources; }
@@ -53,7 +59,10 @@ bool IsCongestion(const Rule& rule) { return rule.reject == nas::Cause::kInsuffi
 void WarnOfRefusedApns(const Node& entry, const Rule& rule, const Policy& policy, int64_t& effort,
                        Report& report) {
   // A UE may give up a connection to an APN that the policy no longer has.
-  if (rule.when.apn.empty() || NamesDisconnectOrModification(rule.when)) return;
+  if (rule.when.apn.empty() || rule.when.procedure.Contains(kPdnDisconnect) ||
+      rule.when.procedure.Contains(kBearerResourceModification)) {
+    return;
+  }
   for (const Node& item : entry.Find("when")->Each("apn")) {
     if (item.text.starts_with('$') || effort <= 0) continue;
     const std::string name = *ParseApnPattern(item.text);
@@ -103,15 +112,14 @@ void CheckRules(std::span<const Node> nodes, const Policy& policy, Report& repor
   int64_t effort = EffortFor(rules.size());
   for (size_t i = 0; i < rules.size(); ++i) {
     const Rule& rule = rules[i];
-    // Rules with #26 are passed over for a modification or a disconnect (6.5.4.4.1).
     const auto counts = [&](const Rule& cover) {
       return !IsCongestion(cover) || IsCongestion(rule) ||
-             !NamesDisconnectOrModification(rule.when);
+             !NamesProcedure(rule.when, /*passes_congestion=*/true);
     };
     if (const std::string_view why = Contradiction(rule.when, policy); !why.empty()) {
       Warn(nodes[i], "", why, report);
-    } else if (IsCongestion(rule) && !rule.when.procedure.Admits(kPdnConnectivity) &&
-               !rule.when.procedure.Admits(kBearerResourceAllocation)) {
+    } else if (IsCongestion(rule) && !rule.when.procedure.empty() &&
+               !NamesProcedure(rule.when, /*passes_congestion=*/false)) {
       Warn(nodes[i], "", "no rule gives a modification or a disconnect #26 (TS 24.301 6.5.4.4.1)",
            report);
     } else if (const Rule* cover = FindCover(policy.rules, rule, effort, counts)) {

@@ -4,6 +4,7 @@
 #include "nas/downlink.h"
 #include "policy/api_values.h"
 #include "policy/back_off.h"
+#include "policy/exemption.h"
 #include "policy/forecast.h"
 #include "policy/gate.h"
 #include "policy/steps/steps.h"
@@ -22,18 +23,14 @@ struct ChosenTimer {
 };
 
 void Store(Case& c, const std::optional<Record>& record) {
-  if (record == c.record || !c.request.imsi || c.apn.empty() || c.request.emergency() ||
-      c.source().dry_run()) {
-    return;
-  }
+  if (record == c.record || !c.CanHaveRecord() || c.source().dry_run()) return;
   c.outcome.change = RecordChange{*c.request.imsi, c.apn, record};
 }
 
 void ApplyOperatorsCause(Case& c, Objection& objection) {
   const auto own = c.policy.check_causes.find(objection.check);
   if (objection.rule != nullptr || own == c.policy.check_causes.end()) return;
-  // 6.5.4.4.1.
-  if (own->second == kCongestion && c.Is(nas::Procedure::kBearerResourceModification)) return;
+  if (own->second == kCongestion && PassesCongestion(c.message().procedure)) return;
   objection.cause = own->second;
 }
 
@@ -49,7 +46,7 @@ DurationRange Raise(DurationRange range, absl::Duration least, const Objection& 
 
 std::optional<ChosenTimer> ChooseTimer(const Case& c, const Objection& objection,
                                        const IeChoice& ies) {
-  absl::Duration least = objection.refusal ? objection.refusal->at_least : objection.at_least;
+  absl::Duration least = objection.at_least;
   if (objection.cause == kCongestion) {
     least = std::min(least, kLongestT3396);
     // A fresh timer would lengthen the wait with each retry.

@@ -29,7 +29,7 @@ struct Objection {
   std::string_view reason;
   // Set when it is this rule, and not `check`, that refuses.
   const Rule* rule = nullptr;
-  // The gateway's back-off time: the least that the timer may be.
+  // What is left of a gateway's back-off time: the least that the timer may be.
   absl::Duration at_least;
   // From step 9.
   std::optional<Refusal> refusal;
@@ -47,6 +47,10 @@ struct Grant {
   const v1::PdnConnection* replaces = nullptr;
 };
 
+// IPv4v6 is its two families.
+inline constexpr EnumSet<nas::PdnType> kAnyPdnType = {
+    nas::PdnType::kIpv4, nas::PdnType::kIpv6, nas::PdnType::kNonIp, nas::PdnType::kEthernet};
+
 // One request on its way through the steps.
 struct Case {
   const Request& request;
@@ -58,6 +62,8 @@ struct Case {
   // The APN that is judged, normalized. Empty: there is none.
   std::string apn;
   bool roaming = false;
+  // What the subscription allows on the APN. An emergency request is not held to it.
+  EnumSet<nas::PdnType> subscribed = kAnyPdnType;
   std::optional<Record> record;
   Grant grant;
   Outcome outcome;
@@ -65,6 +71,7 @@ struct Case {
   const v1::DecideRequest& source() const { return *request.source; }
   const nas::Uplink& message() const { return request.message; }
   bool Is(nas::Procedure procedure) const { return message().procedure == procedure; }
+  bool CanHaveRecord() const { return request.imsi && !apn.empty() && !request.emergency(); }
   bool explaining() const { return source().explain(); }
 
   template <typename... Args>

@@ -114,11 +114,11 @@ Finding CheckBearerResources(const Case& c) {
 
 }  // namespace
 
-Finding CheckEmergencyConnections(Case& c, const Apn& apn) {
+Finding CheckEmergencyConnections(Case& c) {
   if (Finding finding = CheckHandover(c)) return finding;
   // 6.5.1.6 a: a UE never has two emergency connections.
-  return CheckDuplicate(
-      c, apn.duplicates == Duplicates::kReject ? Duplicates::kReject : Duplicates::kReplace);
+  const Duplicates duplicates = c.outcome.apn->duplicates;
+  return CheckDuplicate(c, duplicates == Duplicates::kAllow ? Duplicates::kReplace : duplicates);
 }
 
 Finding CheckConnections(Case& c) {

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "nas/apn.h"
+#include "policy/exemption.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {
@@ -81,9 +82,6 @@ bool IsBarred(const Case& c) {
   return (c.source().subscription().operator_determined_barring() & applicable) != 0;
 }
 
-constexpr EnumSet<nas::PdnType> kAnyPdnType = {nas::PdnType::kIpv4, nas::PdnType::kIpv6,
-                                               nas::PdnType::kNonIp, nas::PdnType::kEthernet};
-
 // Over all entries with this name, since an HSS keeps IP and non-IP apart.
 EnumSet<nas::PdnType> TypesListedFor(std::string_view apn, const v1::Subscription& subscription) {
   EnumSet<nas::PdnType> types;
@@ -100,6 +98,18 @@ EnumSet<nas::PdnType> TypesListedFor(std::string_view apn, const v1::Subscriptio
     }
   }
   return types;
+}
+
+// Empty if the APN is not subscribed.
+EnumSet<nas::PdnType> SubscribedPdnTypes(const Case& c) {
+  const v1::Subscription& subscription = c.source().subscription();
+  if (subscription.apns().empty()) return kAnyPdnType;
+  // TS 23.003 9.2: the wildcard stands for the APNs that are not listed.
+  for (const std::string_view name : {std::string_view(c.apn), std::string_view("*")}) {
+    if (const auto types = TypesListedFor(name, subscription); !types.empty()) return types;
+  }
+  if (c.apn == nas::NormalizeApn(subscription.default_apn())) return kAnyPdnType;
+  return {};
 }
 
 Finding CheckRat(Case& c) {
@@ -138,17 +148,6 @@ std::string ApnOf(const v1::PdnConnection& connection, const Case& c) {
   return OrDefault(connection.apn(), c);
 }
 
-EnumSet<nas::PdnType> SubscribedPdnTypes(const Case& c) {
-  const v1::Subscription& subscription = c.source().subscription();
-  if (subscription.apns().empty() || c.request.emergency()) return kAnyPdnType;
-  // TS 23.003 9.2: the wildcard stands for the APNs that are not listed.
-  for (const std::string_view name : {std::string_view(c.apn), std::string_view("*")}) {
-    if (const auto types = TypesListedFor(name, subscription); !types.empty()) return types;
-  }
-  if (c.apn == nas::NormalizeApn(subscription.default_apn())) return kAnyPdnType;
-  return {};
-}
-
 Finding CheckBarring(Case& c) {
   if (c.request.releases()) return std::nullopt;
   if (IsBarred(c)) {
@@ -175,7 +174,8 @@ Finding CheckApn(Case& c) {
                      c.apn.empty() ? "the UE named no APN, and there is no default"
                                    : "the APN is not in the policy"};
   }
-  if (SubscribedPdnTypes(c).empty()) {
+  c.subscribed = SubscribedPdnTypes(c);
+  if (c.subscribed.empty()) {
     return Objection{Check::kApnNotSubscribed, kServiceOptionNotSubscribed,
                      "the APN is not in the subscription"};
   }
@@ -185,8 +185,7 @@ Finding CheckApn(Case& c) {
 }
 
 Finding ApplyRules(Case& c) {
-  // 6.5.4.4.1, 6.3.5: congestion holds back neither a modification nor a disconnect.
-  const bool passes_congestion = c.Is(kBearerResourceModification) || c.Is(kPdnDisconnect);
+  const bool passes_congestion = PassesCongestion(c.message().procedure);
   const Rule* rule = c.policy.rules.FindFirst(FactsOf(c), [passes_congestion](const Rule& entry) {
     return !passes_congestion || entry.reject != kInsufficientResources;
   });

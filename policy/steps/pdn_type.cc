@@ -34,11 +34,11 @@ std::optional<Grant> GrantDualStack(const Apn& apn, Types subscribed, Types allo
 
 }  // namespace
 
-Finding ChoosePdnType(Case& c, const Apn& apn) {
-  const Types subscribed = SubscribedPdnTypes(c);
+Finding ChoosePdnType(Case& c) {
+  const Apn& apn = *c.outcome.apn;
   Types allowed;
   for (const nas::PdnType type : apn.pdn_types) {
-    if (subscribed.Contains(type)) allowed.Add(type);
+    if (c.subscribed.Contains(type)) allowed.Add(type);
   }
   if (allowed.empty()) {
     return Objection{Check::kApnNotSubscribed, kServiceOptionNotSubscribed,
@@ -47,7 +47,7 @@ Finding ChoosePdnType(Case& c, const Apn& apn) {
 
   const nas::PdnType requested = c.message().pdn_type.value_or(kIpv4v6);
   if (requested == kIpv4v6) {
-    c.grant = GrantDualStack(apn, subscribed, allowed).value_or(Grant());
+    c.grant = GrantDualStack(apn, c.subscribed, allowed).value_or(Grant());
   } else if (allowed.Contains(requested)) {
     c.grant.pdn_type = requested;
   }

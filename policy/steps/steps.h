@@ -27,19 +27,18 @@ void ResolveApn(Case& c);
 // The APN of a connection, in the form of `Case::apn`.
 std::string ApnOf(const v1::PdnConnection& connection, const Case& c);
 Finding CheckBarring(Case& c);
+// Sets what is subscribed.
 Finding CheckApn(Case& c);
 Finding ApplyRules(Case& c);
-// The PDN types that the subscription allows on the APN. Empty if the APN is not subscribed.
-EnumSet<nas::PdnType> SubscribedPdnTypes(const Case& c);
 
 // pdn_type.cc.
 
-// Sets the grant.
-Finding ChoosePdnType(Case& c, const Apn& apn);
+// Requires an APN of the policy. Sets the grant.
+Finding ChoosePdnType(Case& c);
 
 // connections.cc: what the UE already has.
 
-Finding CheckEmergencyConnections(Case& c, const Apn& apn);
+Finding CheckEmergencyConnections(Case& c);
 Finding CheckConnections(Case& c);
 
 // answer.cc: the IEs, the gate, the bytes and the record.
