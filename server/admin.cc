@@ -74,6 +74,7 @@ v1::StoredBackOff DescribeRecord(const storage::ListedRecord& listed, absl::Time
 v1::ReloadResponse Reload(Node& node) {
   if (node.certificates != nullptr) node.certificates->Refresh();
   v1::ReloadResponse response = node.policies->Reload();
+  node.PublishCapacities();
   node.metrics.CountReload(!response.policy().reload_failed() &&
                            !response.shadow_policy().reload_failed());
   return response;
@@ -81,7 +82,7 @@ v1::ReloadResponse Reload(Node& node) {
 
 absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
                                                         const v1::SetCongestionRequest& request) {
-  const std::lock_guard lock(node.manual_congestion_mutex);
+  const std::lock_guard lock(node.congestion_mutex);
   const absl::Time now = absl::Now();
   const auto order = ReadOrder(request, *node.policies->current()->live, now);
   if (!order.ok()) return order.status();
@@ -100,7 +101,7 @@ absl::StatusOr<v1::ClearCongestionResponse> ClearCongestion(
     Node& node, const v1::ClearCongestionRequest& request) {
   const absl::StatusOr<std::string> apn = ReadApnField(request.apn());
   if (!apn.ok()) return apn.status();
-  const std::lock_guard lock(node.manual_congestion_mutex);
+  const std::lock_guard lock(node.congestion_mutex);
   v1::ClearCongestionResponse response;
   response.set_cleared(node.store->ClearManual(*apn, absl::Now()));
   node.congestion.ClearManual(*apn);

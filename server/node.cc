@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <utility>
+#include <vector>
 
 #include "absl/time/clock.h"
 #include "spdlog/spdlog.h"
@@ -68,7 +69,21 @@ absl::StatusOr<std::unique_ptr<Node>> Node::Open(const Options& options) {
     absl::Status status = step(options, *node);
     if (!status.ok()) return status;
   }
+  node->PublishCapacities();
   return node;
+}
+
+void Node::PublishCapacities() {
+  const std::lock_guard lock(congestion_mutex);
+  const std::shared_ptr<const policy::Policy> live = policies->current()->live;
+  std::vector<policy::Capacity> capacities;
+  for (const auto& [name, apn] : live->apns) {
+    if (apn.capacity) capacities.push_back(*apn.capacity);
+  }
+  for (const policy::Rule& rule : live->rules.entries()) {
+    if (rule.capacity) capacities.push_back(*rule.capacity);
+  }
+  congestion.SetCapacities(std::move(capacities));
 }
 
 }  // namespace esm::server

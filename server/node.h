@@ -22,14 +22,18 @@ struct Node {
   // Loads the policies, locks and reads the data directory, and joins the pool.
   static absl::StatusOr<std::unique_ptr<Node>> Open(const Options& options);
 
+  // Tells `congestion` the capacities of the live policy.
+  void PublishCapacities();
+
   absl::Time start_time;
   std::string data_dir;
   std::unique_ptr<Policies> policies;
   observe::Metrics metrics;
   policy::Congestion congestion;
   std::unique_ptr<storage::Store> store;
-  // An order of manual congestion goes to both of the above, and two orders must not cross.
-  std::mutex manual_congestion_mutex;
+  // Keeps two orders of manual congestion, or the capacities of two reloads, from crossing on their
+  // way to `congestion`.
+  std::mutex congestion_mutex;
 
   // Each is null unless a flag asks for it.
   std::unique_ptr<Certificates> certificates;

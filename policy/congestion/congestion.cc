@@ -5,6 +5,7 @@
 #include <limits>
 #include <map>
 #include <mutex>
+#include <utility>
 
 #include "policy/congestion/pacer.h"
 
@@ -126,6 +127,12 @@ void Congestion::SetShare(std::string_view capacity_name, double share) {
 void Congestion::SetDefaultShare(double share) {
   const std::lock_guard lock(books_->pacer_mutex);
   books_->pacer.SetDefaultShare(share);
+}
+
+void Congestion::SetCapacities(std::vector<Capacity> capacities) {
+  std::ranges::sort(capacities, {}, &Capacity::name);
+  const std::lock_guard lock(books_->pacer_mutex);
+  books_->pacer.SetCapacities(std::move(capacities));
 }
 
 std::vector<CapacityUsage> Congestion::Usage(absl::Time now) const {

@@ -46,7 +46,9 @@ class Congestion {
   // The share of every capacity that SetShare() has not named.
   void SetDefaultShare(double share);
 
-  // Of every capacity that a request has met.
+  // The capacities of the policy in force. What is booked under their names stays.
+  void SetCapacities(std::vector<Capacity> capacities);
+  // Of each of those, in the order of their names.
   std::vector<CapacityUsage> Usage(absl::Time now) const;
 
  private:

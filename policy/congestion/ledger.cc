@@ -74,7 +74,7 @@ void Ledger::Advance(Ticks now) {
 
 void Ledger::Configure(const Capacity& capacity, bool dry_run) {
   terms_ = {capacity.per_second, capacity.reserve};
-  if (dry_run && configured()) return;
+  if (dry_run && live_terms_.per_second > 0) return;
   live_terms_ = terms_;
   // A slot should hold a low-priority request too, but need not grow past the step of the timers
   // for that: every device can reach the slots that do.

@@ -147,11 +147,10 @@ void Pacer::SetDefaultShare(double share) {
 
 std::vector<CapacityUsage> Pacer::Usage(absl::Time now) {
   std::vector<CapacityUsage> usages;
-  for (auto& [name, ledger] : ledgers_) {
-    if (!ledger.configured()) continue;
-    ledger.Advance(ToTicks(now));
+  for (const Capacity& capacity : capacities_) {
+    const Ledger& ledger = *Open(&capacity, /*dry_run=*/false, ToTicks(now));
     CapacityUsage& usage = usages.emplace_back(CapacityUsage{
-        .name = name,
+        .name = capacity.name,
         .per_second = ledger.PerSecond(),
         .offered_per_second = ledger.offered().PerSecond(),
         .admitted_per_second = ledger.admitted().PerSecond(),
@@ -177,13 +176,15 @@ Ledger* Pacer::Open(const Capacity* capacity, bool dry_run, Ticks now) {
   Ledger& ledger = LedgerNamed(capacity->name);
   ledger.Advance(now);
   ledger.Configure(*capacity, dry_run);
+  if (!stored_for_apns_.empty() || !stored_for_groups_.empty()) {
+    EnterStoredPlaces(*capacity, ledger, now);
+  }
   return &ledger;
 }
 
 Planner& Pacer::PlannerFor(const Demand& demand, Ticks now) {
   Ledger* const apn = Open(demand.apn_capacity, demand.dry_run, now);
   Ledger* const group = Open(demand.group_capacity, demand.dry_run, now);
-  if (!stored_for_apns_.empty() || !stored_for_groups_.empty()) EnterStoredPlaces(demand, now);
 
   const DurationRange bounds = BoundsOf(demand);
   const Routes& routes = routes_.try_emplace({bounds.min, bounds.max}, bounds).first->second;
@@ -194,21 +195,21 @@ Planner& Pacer::PlannerFor(const Demand& demand, Ticks now) {
   return planners_.try_emplace(key, std::move(ledgers), demand.low_priority, routes).first->second;
 }
 
-void Pacer::EnterStoredPlaces(const Demand& demand, Ticks now) {
-  const auto enter = [&](const Capacity& capacity, auto stored) {
+void Pacer::EnterStoredPlaces(const Capacity& capacity, Ledger& ledger, Ticks now) {
+  const auto enter = [&](auto stored) {
     if (stored.empty()) return;
     // In order of time they take the slots that they had.
     std::sort(stored.mapped().begin(), stored.mapped().end(),
               [](const StoredPlace& a, const StoredPlace& b) { return a.at < b.at; });
-    Ledger& ledger = LedgerNamed(capacity.name);
     for (const StoredPlace& place : stored.mapped()) {
       if (place.at < now) continue;
       ledger.Book(std::min(place.at - now, kLongestWait), place.low_priority, /*near=*/false);
     }
   };
-  if (const Capacity* apn = demand.apn_capacity) enter(*apn, stored_for_apns_.extract(apn->name));
-  if (const Capacity* group = demand.group_capacity) {
-    enter(*group, stored_for_groups_.extract(Booking::GroupTag(group->name)));
+  if (capacity.name.starts_with(kApnPrefix)) {
+    enter(stored_for_apns_.extract(capacity.name));
+  } else {
+    enter(stored_for_groups_.extract(Booking::GroupTag(capacity.name)));
   }
 }
 

@@ -31,10 +31,11 @@ class Pacer {
   void Rebook(std::string_view apn, const Record& record, absl::Time now);
   void SetShare(std::string_view capacity_name, double share);
   void SetDefaultShare(double share);
+  void SetCapacities(std::vector<Capacity> capacities) { capacities_ = std::move(capacities); }
   std::vector<CapacityUsage> Usage(absl::Time now);
 
  private:
-  // A place from before a restart. Only a request tells what its capacity is.
+  // A place from before a restart. It is entered when its ledger is first opened.
   struct StoredPlace {
     Ticks at;
     bool low_priority;
@@ -43,8 +44,9 @@ class Pacer {
   Ledger& LedgerNamed(std::string_view name);
   Ledger* Open(const Capacity* capacity, bool dry_run, Ticks now);
   Planner& PlannerFor(const Demand& demand, Ticks now);
-  void EnterStoredPlaces(const Demand& demand, Ticks now);
+  void EnterStoredPlaces(const Capacity& capacity, Ledger& ledger, Ticks now);
 
+  std::vector<Capacity> capacities_;
   double default_share_ = 1;
   std::map<std::string, Ledger, std::less<>> ledgers_;
   // By the shortest and the longest timer.

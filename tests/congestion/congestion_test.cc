@@ -71,6 +71,11 @@ class CongestionTest : public testing::Test {
     }
   }
 
+  CapacityUsage Usage() {
+    congestion_->SetCapacities({capacity_});
+    return congestion_->Usage(now_).at(0);
+  }
+
   // The most admissions in any such time that starts at `from` or later.
   int64_t Busiest(absl::Duration length, absl::Time from = kStart) const {
     int64_t most = 0;
@@ -250,14 +255,14 @@ TEST_F(CongestionTest, ADryRunForetellsTheAnswerAndTakesNothing) {
     ASSERT_EQ(!foretold, !real);
     EXPECT_TRUE(!real || real->timer == foretold->timer) << i;
   }
-  EXPECT_EQ(congestion_->Usage(now_).at(0).waiting, 480);
+  EXPECT_EQ(Usage().waiting, 480);
 }
 
 TEST_F(CongestionTest, ADryRunUnderAnotherPolicyLeavesTheCapacityAlone) {
   Send(20);
   const Capacity larger{.name = capacity_.name, .per_second = 1000};
   EXPECT_FALSE(Ask({.apn = "meters", .apn_capacity = &larger, .dry_run = true}));
-  EXPECT_EQ(congestion_->Usage(now_).at(0).per_second, 20);
+  EXPECT_EQ(Usage().per_second, 20);
   EXPECT_EQ(Send(1), 0);
 }
 
@@ -287,7 +292,7 @@ TEST_F(CongestionTest, BeyondSeventyHoursADeviceGetsATimerButNoPlace) {
   EXPECT_EQ(refusal.booking, 0);
   EXPECT_GE(refusal.timer->duration(), Minutes(10));
   EXPECT_LE(*std::max_element(timers_.begin(), timers_.end()), absl::Hours(70));
-  EXPECT_NEAR(congestion_->Usage(now_).at(0).waiting, 70, 1);
+  EXPECT_NEAR(Usage().waiting, 70, 1);
 }
 
 TEST_F(CongestionTest, AnUnprotectedRejectBooksNothing) {
@@ -295,7 +300,7 @@ TEST_F(CongestionTest, AnUnprotectedRejectBooksNothing) {
   const Refusal refusal = Ask(With(&Demand::unprotected)).value();
   EXPECT_EQ(refusal.booking, 0);
   EXPECT_GE(refusal.timer->duration(), Minutes(10));
-  EXPECT_EQ(congestion_->Usage(now_).at(0).waiting, 0);
+  EXPECT_EQ(Usage().waiting, 0);
 }
 
 class RestartTest : public CongestionTest, public testing::WithParamInterface<const char*> {};
@@ -305,10 +310,9 @@ TEST_P(RestartTest, InMidStormBreaksNoPromise) {
   if (capacity_.name.starts_with("rule/")) std::swap(demand_.apn_capacity, demand_.group_capacity);
   // Steep enough for second legs.
   SendEvenly(6000, Seconds(10));
-  const int64_t waiting = congestion_->Usage(now_).at(0).waiting;
+  const int64_t waiting = Usage().waiting;
   Restart();
-  Ask(With(&Demand::dry_run));
-  EXPECT_NEAR(congestion_->Usage(now_).at(0).waiting, waiting, 5);
+  EXPECT_NEAR(Usage().waiting, waiting, 5);
 
   SendEvenly(2000, Minutes(1));
   EXPECT_LT(Drain(), Seconds(400 * 1.25));
@@ -359,12 +363,12 @@ TEST_F(CongestionTest, ANodeAdmitsItsShare) {
   congestion_->SetDefaultShare(1);
   now_ += Minutes(1);
   EXPECT_EQ(Send(20), 4);
-  EXPECT_DOUBLE_EQ(congestion_->Usage(now_).at(0).per_second, 4);
+  EXPECT_DOUBLE_EQ(Usage().per_second, 4);
 }
 
 TEST_F(CongestionTest, UsageTellsTheLoadAndTheQueue) {
   SendEvenly(1000, Seconds(10));
-  const CapacityUsage usage = congestion_->Usage(now_).at(0);
+  const CapacityUsage usage = Usage();
   EXPECT_EQ(usage.name, "apn/meters");
   EXPECT_NEAR(usage.offered_per_second, 120, 6);
   EXPECT_NEAR(usage.admitted_per_second, 20, 2);
@@ -436,13 +440,14 @@ TEST_F(CongestionTest, ThreadsAreNeverGivenTheSameRoom) {
       for (int i = 0; i < 500; ++i) {
         if (!congestion_->Admit(demand_, {kStart})) ++admitted;
         congestion_->SetManual({"other", 1, kStart + Minutes(1)});
+        congestion_->SetCapacities({capacity_});
         congestion_->Usage(kStart);
       }
     });
   }
   threads.clear();
   EXPECT_EQ(admitted, 20);
-  EXPECT_EQ(congestion_->Usage(kStart).at(0).waiting, 1980);
+  EXPECT_EQ(Usage().waiting, 1980);
 }
 
 }  // namespace

@@ -253,6 +253,10 @@ TEST_F(Members, TwoNodesOfOneNameAreTold) {
 // Devices that obey their timers, and come back to the node that refused them.
 class Storm : public Members {
  protected:
+  Storm() {
+    for (Node* node : nodes_) node->congestion->SetCapacities({capacity_});
+  }
+
   struct Device {
     Node* node;
     std::optional<policy::Record> record;
