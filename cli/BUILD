@@ -28,6 +28,15 @@ cc_library(
 )
 
 cc_library(
+    name = "flag_reader",
+    hdrs = ["flag_reader.h"],
+    deps = [
+        ":command",
+        "//policy/file:document",
+    ],
+)
+
+cc_library(
     name = "output",
     srcs = ["output.cc"],
     hdrs = ["output.h"],

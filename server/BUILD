@@ -12,6 +12,7 @@ cc_binary(
         ":options",
         ":run",
         "//:version",
+        "//policy/file:document",
         "//third_party:cli11",
     ],
 )

@@ -4,9 +4,11 @@
 #include <functional>
 #include <iostream>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "CLI/CLI.hpp"
+#include "policy/file/values.h"
 #include "server/default_address.h"
 #include "server/options.h"
 #include "server/run.h"
@@ -25,10 +27,10 @@ int DefaultThreads() {
   return std::clamp(CPU_COUNT(&cores) / 2, 1, 16);
 }
 
-ListenAddress ParseAddress(const std::string& flag, std::string_view text) {
-  const absl::StatusOr<ListenAddress> address = ListenAddress::Parse(text);
-  if (!address.ok()) throw CLI::ValidationError(flag, std::string(address.status().message()));
-  return *address;
+template <typename Value>
+Value ValueOf(const std::string& flag, absl::StatusOr<Value> parsed) {
+  if (!parsed.ok()) throw CLI::ValidationError(flag, std::string(parsed.status().message()));
+  return *std::move(parsed);
 }
 
 class Flags {
@@ -51,7 +53,7 @@ class Flags {
   const Options& Parse(int argc, char** argv) {
     app_.parse(argc, argv);
     for (const std::string& text : listen_) {
-      options_.access.listen.push_back(ParseAddress("--listen", text));
+      options_.access.listen.push_back(ValueOf("--listen", ListenAddress::Parse(text)));
     }
     const absl::Status access = CheckAccessOptions(options_.access);
     if (!access.ok()) throw CLI::ValidationError(std::string(access.message()));
@@ -160,7 +162,7 @@ class Flags {
     Group("Monitoring");
     AccessOptions& access = options_.access;
     const auto set_metrics = [&access](const std::string& text) {
-      access.metrics_listen = ParseAddress("--metrics-listen", text);
+      access.metrics_listen = ValueOf("--metrics-listen", ListenAddress::Parse(text));
     };
     auto* metrics = AddParsed("--metrics-listen", "HOST:PORT", set_metrics,
                               "Serve Prometheus metrics at /metrics");
@@ -170,10 +172,13 @@ class Flags {
 
     observe::DecisionLogOptions& log = options_.decision_log;
     auto* path = Add("--decision-log", "FILE", log.path, "Write decisions as JSON lines");
+    const auto set_sample = [&log](const std::string& text) {
+      log.sample = ValueOf("--decision-log-sample", policy::ParseShare(text));
+    };
     for (CLI::Option* option : {
-             Add("--decision-log-sample", "SHARE", log.sample,
-                 "The share of subscribers that is logged")
-                 ->capture_default_str(),
+             AddParsed("--decision-log-sample", "SHARE", set_sample,
+                       "The share of subscribers that is logged")
+                 ->default_str("100%"),
              app_.add_flag("--decision-log-skip-accepts", log.skip_accepts,
                            "Leave out accepts, unless the shadow policy differs"),
              app_.add_flag("--decision-log-unmasked", log.unmasked,

@@ -17,6 +17,7 @@ cc_library(
     ],
     deps = [
         "//cli:command",
+        "//cli:flag_reader",
         "//cli:output",
         "//cli/connection",
         "//nas:digits",

@@ -1,23 +1,14 @@
 #include <string>
 #include <vector>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/strip.h"
 #include "cli/admin/admin_command.h"
 #include "cli/admin/describe.h"
-#include "policy/file/values.h"
+#include "cli/flag_reader.h"
 #include "policy/proto_time.h"
 
 namespace esm::cli {
 namespace {
-
-absl::StatusOr<double> ParseShare(absl::string_view text) {
-  const double whole = absl::ConsumeSuffix(&text, "%") ? 100 : 1;
-  double part = 0;
-  if (absl::SimpleAtod(text, &part) && part > 0 && part <= whole) return part / whole;
-  return UsageError("--share must be above zero and at most 100%, written as 30% or as 0.3");
-}
 
 class Set final : public AdminCommand {
  public:
@@ -35,15 +26,19 @@ class Set final : public AdminCommand {
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
-    const absl::StatusOr<double> share = ParseShare(share_);
-    if (!share.ok()) return share.status();
-    const absl::StatusOr<absl::Duration> duration = policy::ParseDuration(duration_);
-    if (!duration.ok()) return UsageError("--for: " + std::string(duration.status().message()));
+    double share = 0;
+    absl::Duration duration;
+    FlagReader reader;
+    reader.Read("--share", share_, policy::ParseShare, share);
+    reader.Read("--for", duration_, policy::ParseDuration, duration);
+    if (!reader.status().ok()) return reader.status();
+    if (share == 0)
+      return UsageError("--share must be above zero; `congestion clear` ends an order");
 
     v1::SetCongestionRequest request;
     request.set_apn(apn_);
-    request.set_share(*share);
-    *request.mutable_duration() = ToProto(*duration);
+    request.set_share(share);
+    *request.mutable_duration() = ToProto(duration);
     return Exit(Call("SetCongestion", request, json, DescribeResponse));
   }
 

@@ -40,6 +40,7 @@ cc_library(
         ":capture",
         ":exchange",
         "//cli:command",
+        "//cli:flag_reader",
         "//cli:output",
         "//policy:proto_time",
         "//policy/audit:log_entry",

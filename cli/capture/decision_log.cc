@@ -9,6 +9,7 @@
 #include "esm/v1/decision_log.pb.h"
 #include "google/protobuf/util/json_util.h"
 #include "policy/audit/log_entry.h"
+#include "policy/file/text.h"
 #include "policy/proto_time.h"
 
 namespace esm::cli {
@@ -23,11 +24,9 @@ constexpr int kPatience = 10;
 std::optional<std::string_view> ReadLine(std::istream& file, std::string& buffer) {
   file.getline(buffer.data(), std::ssize(buffer));
   if (file.gcount() == 0) return std::nullopt;
-  std::string_view line(buffer.data(), file.gcount() - (file.good() ? 1 : 0));
+  const std::string_view line(buffer.data(), file.gcount() - (file.good() ? 1 : 0));
   file.clear(file.rdstate() & ~std::ios::failbit);
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
-  return line;
+  return policy::SkipByteOrderMark(line);
 }
 
 bool Parse(std::string_view line, v1::DecisionLogEntry& entry) {

@@ -10,10 +10,9 @@
 #include <string_view>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_replace.h"
 #include "cli/capture/capture.h"
 #include "cli/capture/decision_log.h"
+#include "cli/flag_reader.h"
 #include "cli/output.h"
 #include "policy/audit/pseudonyms.h"
 
@@ -51,13 +50,6 @@ absl::Status ReadFile(const std::string& path, policy::Pseudonyms* pseudonyms,
   return ReadDecisionLog(file, path, pseudonyms, sink, report);
 }
 
-absl::StatusOr<v1::Rat> ReadRat(const std::string& text) {
-  v1::Rat rat = v1::RAT_UNSPECIFIED;
-  const std::string name = "RAT_" + absl::AsciiStrToUpper(absl::StrReplaceAll(text, {{"-", "_"}}));
-  if (text.empty() || (v1::Rat_Parse(name, &rat) && rat != v1::RAT_UNSPECIFIED)) return rat;
-  return UsageError("--rat must be wb_eutran, nb_iot or lte_m, not \"" + text + "\"");
-}
-
 absl::StatusOr<std::optional<policy::Pseudonyms>> ReadKey(const std::string& path) {
   if (path.empty()) return std::nullopt;
   std::ifstream file(path);
@@ -80,8 +72,10 @@ std::vector<Flag> Input::flags() {
 }
 
 absl::StatusOr<InputReport> Input::Read(const ExchangeSink& sink, bool show_progress) const {
-  const absl::StatusOr<v1::Rat> rat = ReadRat(rat_);
-  if (!rat.ok()) return rat.status();
+  v1::Rat rat = v1::RAT_UNSPECIFIED;
+  FlagReader reader;
+  reader.ReadEnum("--rat", rat_, rat);
+  if (!reader.status().ok()) return reader.status();
   auto pseudonyms = ReadKey(key_path_);
   if (!pseudonyms.ok()) return pseudonyms.status();
 
@@ -95,7 +89,7 @@ absl::StatusOr<InputReport> Input::Read(const ExchangeSink& sink, bool show_prog
     // The threads of a server leave its log a little out of order.
     out_of_order |= exchange.time < std::exchange(last, exchange.time) - absl::Seconds(10);
     if (exchange.request && exchange.request->access().rat() == v1::RAT_UNSPECIFIED) {
-      exchange.request->mutable_access()->set_rat(*rat);
+      exchange.request->mutable_access()->set_rat(rat);
     }
     sink(std::move(exchange));
   };

@@ -10,6 +10,7 @@ cc_library(
     deps = [
         ":tls",
         "//cli:command",
+        "//cli:flag_reader",
         "//proto:decision_proto",
         "//server:default_address",
         "//server/access:pem",

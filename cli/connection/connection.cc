@@ -5,8 +5,10 @@
 #include <cstdlib>
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
+#include "cli/flag_reader.h"
 #include "grpc/support/log.h"
 #include "grpcpp/client_context.h"
 #include "grpcpp/create_channel.h"
@@ -28,10 +30,18 @@ std::string DefaultServer() {
   return std::string(server::kDefaultAddress);
 }
 
+// A bare number counts seconds.
+absl::StatusOr<absl::Duration> ParseTimeout(const std::string& text) {
+  double seconds = 0;
+  absl::StatusOr<absl::Duration> timeout = policy::ParseDuration(text);
+  if (absl::SimpleAtod(text, &seconds)) timeout = absl::Seconds(seconds > 0 ? seconds : 0);
+  if (!timeout.ok() || *timeout > absl::ZeroDuration()) return timeout;
+  return absl::InvalidArgumentError("must be above zero");
+}
+
 absl::Status CheckUsage(const ConnectionOptions& options) {
   const auto address = server::ListenAddress::Parse(options.server);
   if (!address.ok()) return UsageError("--server: " + std::string(address.status().message()));
-  if (!(options.timeout_seconds > 0)) return UsageError("--timeout must be above zero");
   if (options.tls.cert.empty() != options.tls.key.empty()) {
     return UsageError("--tls-cert and --tls-key go together");
   }
@@ -73,7 +83,7 @@ std::vector<Flag> ConnectionOptions::Flags(std::vector<Flag> own) {
       own.end(),
       {
           {"--server", "ADDRESS", &server, "The server, as HOST:PORT or unix:PATH"},
-          {"--timeout", "SECONDS", &timeout_seconds, "How long to wait for each answer"},
+          {"--timeout", "DURATION", &timeout, "How long to wait for each answer; 60s by default"},
           {"--tls-ca", "FILE", &tls.ca, "Use TLS, and trust the authorities in this PEM file"},
           {"--tls-cert", "FILE", &tls.cert, "The client certificate chain for mutual TLS, in PEM"},
           {"--tls-key", "FILE", &tls.key, "Its private key, in PEM"},
@@ -83,12 +93,17 @@ std::vector<Flag> ConnectionOptions::Flags(std::vector<Flag> own) {
   return own;
 }
 
-Connection::Connection(ConnectionOptions options, std::shared_ptr<grpc::Channel> channel)
-    : options_(std::move(options)), channel_(std::move(channel)) {}
+Connection::Connection(ConnectionOptions options, absl::Duration timeout,
+                       std::shared_ptr<grpc::Channel> channel)
+    : options_(std::move(options)), timeout_(timeout), channel_(std::move(channel)) {}
 
 absl::StatusOr<Connection> Connection::Open(ConnectionOptions options) {
   if (options.server.empty()) options.server = DefaultServer();
   if (absl::Status usage = CheckUsage(options); !usage.ok()) return usage;
+  absl::Duration timeout = absl::Minutes(1);
+  FlagReader reader;
+  reader.Read("--timeout", options.timeout, ParseTimeout, timeout);
+  if (!reader.status().ok()) return reader.status();
   // A failure is told in one line, by Call().
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
   const auto credentials = Credentials(options.tls);
@@ -100,7 +115,7 @@ absl::StatusOr<Connection> Connection::Open(ConnectionOptions options) {
   arguments.SetMaxReceiveMessageSize(-1);
   if (!options.tls.server_name.empty()) arguments.SetSslTargetNameOverride(options.tls.server_name);
   auto channel = grpc::CreateCustomChannel(options.server, *credentials, arguments);
-  return Connection(std::move(options), std::move(channel));
+  return Connection(std::move(options), timeout, std::move(channel));
 }
 
 absl::StatusOr<v1::DecideResponse> Connection::Decide(const v1::DecideRequest& request) const {
@@ -113,7 +128,7 @@ absl::StatusOr<v1::DecideResponse> Connection::Decide(const v1::DecideRequest& r
 absl::Status Connection::Call(const std::string& path, const Message& request,
                               Message& response) const {
   grpc::ClientContext context;
-  context.set_deadline(absl::ToChronoTime(absl::Now() + absl::Seconds(options_.timeout_seconds)));
+  context.set_deadline(absl::ToChronoTime(absl::Now() + timeout_));
   grpc::CompletionQueue queue;
   grpc::Status status;
   grpc::TemplatedGenericStub<Message, Message> stub(channel_);
@@ -129,8 +144,8 @@ absl::Status Connection::Call(const std::string& path, const Message& request,
         "cannot reach %s: %s", options_.server, WhyUnreachable(options_, status.error_message())));
   }
   if (status.error_code() == grpc::StatusCode::DEADLINE_EXCEEDED) {
-    return absl::DeadlineExceededError(absl::StrFormat("%s did not answer within %g s",
-                                                       options_.server, options_.timeout_seconds));
+    return absl::DeadlineExceededError(absl::StrFormat(
+        "%s did not answer within %s", options_.server, absl::FormatDuration(timeout_)));
   }
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }

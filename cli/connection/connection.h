@@ -7,6 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "cli/command.h"
 #include "cli/connection/tls.h"
 #include "esm/v1/decision.pb.h"
@@ -22,8 +23,10 @@ struct ConnectionOptions {
   // Empty: $ESMD_SERVER, or else the packaged service's socket, or else esmd's default address.
   std::string server;
   TlsOptions tls;
-  double timeout_seconds = 60;
+  // Empty: a minute.
+  std::string timeout;
 
+  bool given() const { return !server.empty() || tls.enabled() || !timeout.empty(); }
   // `own`, followed by --server, --timeout and the TLS flags.
   std::vector<Flag> Flags(std::vector<Flag> own = {});
 };
@@ -48,12 +51,14 @@ class Connection {
   }
 
  private:
-  Connection(ConnectionOptions options, std::shared_ptr<grpc::Channel> channel);
+  Connection(ConnectionOptions options, absl::Duration timeout,
+             std::shared_ptr<grpc::Channel> channel);
 
   absl::Status Call(const std::string& path, const google::protobuf::Message& request,
                     google::protobuf::Message& response) const;
 
   ConnectionOptions options_;
+  absl::Duration timeout_;
   std::shared_ptr<grpc::Channel> channel_;
 };
 

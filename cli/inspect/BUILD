@@ -18,6 +18,7 @@ cc_library(
     deps = [
         ":pasted_hex",
         "//cli:command",
+        "//cli:flag_reader",
         "//cli:output",
         "//cli:policy_file",
         "//cli/connection",

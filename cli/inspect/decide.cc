@@ -5,16 +5,17 @@
 #include <random>
 #include <system_error>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "cli/command.h"
 #include "cli/connection/connection.h"
+#include "cli/flag_reader.h"
 #include "cli/inspect/answer_text.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/request_input.h"
 #include "cli/output.h"
 #include "cli/policy_file.h"
+#include "policy/file/text.h"
 #include "policy/offline.h"
 
 namespace esm::cli {
@@ -43,7 +44,8 @@ class Decide final : public Command {
         {"--requests", "FILE", &requests_path_,
          "One DecideRequest a line, as JSON with bytes in base64 or hex; - is standard input"},
         {"--policy", "FILE", &policy_path_, "Decide by this file, with no server"},
-        {"--at", "TIME", &at_, "With --policy: the time to decide at, as 2030-01-31T02:00:00Z"}};
+        {"--at", "TIME", &at_,
+         "With --policy: the time to decide at, in UTC, as 2030-01-31 02:00"}};
     for (const Flag& flag : request_.flags()) own.push_back(flag);
     return connection_options_.Flags(std::move(own));
   }
@@ -71,15 +73,17 @@ class Decide final : public Command {
       return UsageError(
           "give the UE's message once: as hex, by --requests, or by flags such as --apn");
     }
-    if (!policy_path_.empty() && !connection_options_.server.empty()) {
-      return UsageError("give --policy or --server, not both");
+    if (!policy_path_.empty() && connection_options_.given()) {
+      return UsageError("give --policy or a server's flags, not both");
     }
     if (at_.empty()) return absl::OkStatus();
     if (policy_path_.empty()) return UsageError("--at needs --policy: a server has its own clock");
-    if (std::string error; !absl::ParseTime(absl::RFC3339_full, at_, &now_, &error)) {
-      return UsageError("--at: must be a time as 2030-01-31T02:00:00Z");
-    }
-    return absl::OkStatus();
+    const auto parse = [](std::string_view text) {
+      return policy::ParseDateTime(text, absl::UTCTimeZone());
+    };
+    FlagReader reader;
+    reader.Read("--at", at_, parse, now_);
+    return reader.status();
   }
 
   absl::Status SetMessage(v1::DecideRequest& request) const {
@@ -147,16 +151,15 @@ class Decide final : public Command {
   }
 
   absl::StatusOr<ExitCode> DecideLines(const v1::DecideRequest& context) {
-    constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
     std::ifstream file;
     if (requests_path_ != "-") file.open(requests_path_);
     std::istream& input = requests_path_ == "-" ? std::cin : file;
     ExitCode exit_code = ExitCode::kSuccess;
     std::string line;
     for (int64_t number = 1; std::getline(input, line); ++number) {
-      if (line.starts_with(kByteOrderMark)) line.erase(0, kByteOrderMark.size());
-      if (absl::StripAsciiWhitespace(line).empty()) continue;
-      absl::Status status = DecideLine(context, line);
+      const std::string json(policy::Trim(policy::SkipByteOrderMark(line)));
+      if (json.empty()) continue;
+      absl::Status status = DecideLine(context, json);
       if (status.ok()) continue;
       if (!absl::IsInvalidArgument(status)) return status;
       ReportLine(number, status);

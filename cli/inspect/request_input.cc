@@ -7,8 +7,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_join.h"
 #include "absl/time/time.h"
+#include "cli/flag_reader.h"
 #include "cli/inspect/pasted_hex.h"
 #include "google/protobuf/struct.pb.h"
 #include "google/protobuf/util/json_util.h"
@@ -16,25 +16,6 @@
 
 namespace esm::cli {
 namespace {
-
-// Takes the names that a policy uses: those of the enum, without their prefix. Leaves `value` as it
-// is if the flag was not given.
-template <typename Enum>
-absl::Status ParseEnum(std::string_view flag, std::string word, Enum& value) {
-  if (word.empty()) return absl::OkStatus();
-  absl::AsciiStrToLower(&word);
-  std::ranges::replace(word, '-', '_');
-  const auto& descriptor = *google::protobuf::GetEnumDescriptor<Enum>();
-  const size_t prefix = descriptor.value(0)->name().rfind("UNSPECIFIED");
-  std::vector<std::string> names;
-  for (int i = 1; i < descriptor.value_count(); ++i) {
-    names.push_back(absl::AsciiStrToLower(descriptor.value(i)->name().substr(prefix)));
-    if (names.back() != word) continue;
-    value = static_cast<Enum>(descriptor.value(i)->number());
-    return absl::OkStatus();
-  }
-  return UsageError(absl::StrFormat("%s: must be one of %s", flag, absl::StrJoin(names, ", ")));
-}
 
 absl::Status CheckRange(std::string_view flag, std::optional<int64_t> value, int64_t max) {
   if (!value || (*value >= 0 && *value <= max)) return absl::OkStatus();
@@ -83,7 +64,7 @@ std::vector<Flag> RequestFlags::flags() {
       {"--unprotected", "", &unprotected_, "The answer goes out without integrity protection"},
       {"--gtpv2-cause", "N", &gtpv2_cause_, "The gateway refused with this cause"},
       {"--pgw-back-off-time", "DURATION", &pgw_back_off_time_, "It came with this time, as 5m"},
-      {"--esm-cause", "N", &esm_cause_, "The MME has chosen this cause"},
+      {"--esm-cause", "CAUSE", &esm_cause_, "The MME has chosen this cause, by number or name"},
       {"--dry-run", "", &dry_run_, "Store no back-off and use no capacity"},
       {"--explain", "", &explain_, "Show each step, and what the UE does next"},
   };
@@ -97,8 +78,10 @@ bool RequestFlags::DescribeMessage() const {
 absl::StatusOr<v1::EsmRequest> RequestFlags::Message() const {
   v1::PdnType pdn_type = v1::PDN_TYPE_IPV4V6;
   v1::RequestType request_type = v1::REQUEST_TYPE_INITIAL;
-  absl::Status status = ParseEnum("--pdn-type", pdn_type_, pdn_type);
-  status.Update(ParseEnum("--request-type", request_type_, request_type));
+  FlagReader reader;
+  reader.ReadEnum("--pdn-type", pdn_type_, pdn_type);
+  reader.ReadEnum("--request-type", request_type_, request_type);
+  absl::Status status = reader.status();
   status.Update(CheckRange("--pti", pti_, UINT8_MAX));
   if (!status.ok()) return status;
 
@@ -116,8 +99,10 @@ absl::StatusOr<v1::EsmRequest> RequestFlags::Message() const {
 absl::Status RequestFlags::SetAccess(v1::Access& access) const {
   v1::EstablishmentCause cause = v1::ESTABLISHMENT_CAUSE_UNSPECIFIED;
   v1::Rat rat = v1::RAT_UNSPECIFIED;
-  absl::Status status = ParseEnum("--establishment-cause", establishment_cause_, cause);
-  status.Update(ParseEnum("--rat", rat_, rat));
+  FlagReader reader;
+  reader.ReadEnum("--establishment-cause", establishment_cause_, cause);
+  reader.ReadEnum("--rat", rat_, rat);
+  absl::Status status = reader.status();
   status.Update(CheckRange("--tracking-area", tracking_area_, UINT16_MAX));
   status.Update(CheckRange("--ue-release", ue_release_, UINT8_MAX));
   access.set_establishment_cause(cause);
@@ -130,12 +115,17 @@ absl::Status RequestFlags::SetAccess(v1::Access& access) const {
 }
 
 absl::Status RequestFlags::SetFailure(v1::DecideRequest& request) const {
-  if (gtpv2_cause_ && esm_cause_) return UsageError("give --gtpv2-cause or --esm-cause, not both");
-  absl::Status status = CheckRange("--gtpv2-cause", gtpv2_cause_, UINT8_MAX);
-  status.Update(CheckRange("--esm-cause", esm_cause_, UINT8_MAX));
+  if (gtpv2_cause_ && !esm_cause_.empty()) {
+    return UsageError("give --gtpv2-cause or --esm-cause, not both");
+  }
+  v1::EsmCause esm_cause = v1::ESM_CAUSE_UNSPECIFIED;
+  FlagReader reader;
+  reader.ReadEnum("--esm-cause", esm_cause_, esm_cause);
+  absl::Status status = reader.status();
+  status.Update(CheckRange("--gtpv2-cause", gtpv2_cause_, UINT8_MAX));
   if (!status.ok()) return status;
   if (gtpv2_cause_) request.mutable_failure()->set_gtpv2_cause(*gtpv2_cause_);
-  if (esm_cause_) request.mutable_failure()->set_esm_cause(static_cast<v1::EsmCause>(*esm_cause_));
+  if (!esm_cause_.empty()) request.mutable_failure()->set_esm_cause(esm_cause);
   if (pgw_back_off_time_.empty()) return absl::OkStatus();
 
   if (!request.has_failure()) return UsageError("--pgw-back-off-time needs --gtpv2-cause");

@@ -45,7 +45,7 @@ class RequestFlags {
   std::optional<int64_t> ue_release_;
   bool unprotected_ = false;
   std::optional<int64_t> gtpv2_cause_;
-  std::optional<int64_t> esm_cause_;
+  std::string esm_cause_;
   std::string pgw_back_off_time_;
   bool dry_run_ = false;
   bool explain_ = false;

@@ -10,6 +10,7 @@ cc_library(
         ":comparison",
         ":report",
         "//cli:command",
+        "//cli:flag_reader",
         "//cli:policy_file",
         "//nas:apn",
         "//nas:digits",

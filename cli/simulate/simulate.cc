@@ -6,9 +6,9 @@
 #include <string>
 #include <system_error>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "cli/command.h"
+#include "cli/flag_reader.h"
 #include "cli/policy_file.h"
 #include "cli/simulate/comparison.h"
 #include "cli/simulate/report.h"
@@ -27,12 +27,6 @@ absl::Status Wrong(std::string_view text, std::string_view fault) {
   return absl::InvalidArgumentError(absl::StrFormat("\"%s\" %s", text, fault));
 }
 
-absl::StatusOr<double> ParseShare(const std::string& text) {
-  if (text == "100%") return 1;
-  const absl::StatusOr<double> share = policy::ParsePercentage(text);
-  return share.ok() ? share : Wrong(text, "is not a share from 0% to 100%");
-}
-
 absl::StatusOr<double> ParseWithin(const std::string& text) {
   const absl::StatusOr<absl::Duration> within = policy::ParseDuration(text);
   if (!within.ok()) return within.status();
@@ -44,13 +38,6 @@ absl::StatusOr<Shape> ParseShape(const std::string& text) {
   const auto* const found = std::find(kShapeNames.begin(), kShapeNames.end(), text);
   if (found != kShapeNames.end()) return static_cast<Shape>(found - kShapeNames.begin());
   return Wrong(text, "is not one of even, random, rising, falling and waves");
-}
-
-absl::StatusOr<v1::Rat> ParseRat(const std::string& text) {
-  v1::Rat rat = v1::RAT_UNSPECIFIED;
-  v1::Rat_Parse("RAT_" + absl::AsciiStrToUpper(text), &rat);
-  if (rat != v1::RAT_UNSPECIFIED) return rat;
-  return Wrong(text, "is not one of wb_eutran, nb_iot and lte_m");
 }
 
 absl::StatusOr<std::string> ParseImsiPrefix(const std::string& text) {
@@ -136,26 +123,18 @@ class SimulateCommand final : public Command {
     }
     storm_.seed = seed_;
 
-    absl::Status status;
-    const auto read = [&status](const char* flag, const std::string& text, auto parse, auto& to) {
-      if (text.empty()) return;
-      if (const auto value = parse(text); value.ok()) {
-        to = *value;
-      } else {
-        status.Update(UsageError(absl::StrFormat("%s: %s", flag, value.status().message())));
-      }
-    };
-    read("--within", within_, ParseWithin, storm_.within);
-    read("--shape", shape_, ParseShape, storm_.shape);
-    read("--ignore-timers", ignore_timers_, ParseShare, storm_.ignore_timers);
-    read("--low-priority", low_priority_, ParseShare, storm_.low_priority);
-    read("--never-return", never_return_, ParseShare, storm_.never_return);
-    read("--background", background_, policy::ParseRate, storm_.background_per_second);
-    read("--imsi-prefix", imsi_prefix_, ParseImsiPrefix, fleet_.imsi_prefix);
-    read("--imei", imei_, ParseImei, fleet_.imei);
-    read("--rat", rat_, ParseRat, fleet_.rat);
-    read("--start", start_, ParseStart, fleet_.start);
-    return status;
+    FlagReader reader;
+    reader.Read("--within", within_, ParseWithin, storm_.within);
+    reader.Read("--shape", shape_, ParseShape, storm_.shape);
+    reader.Read("--ignore-timers", ignore_timers_, policy::ParseShare, storm_.ignore_timers);
+    reader.Read("--low-priority", low_priority_, policy::ParseShare, storm_.low_priority);
+    reader.Read("--never-return", never_return_, policy::ParseShare, storm_.never_return);
+    reader.Read("--background", background_, policy::ParseRate, storm_.background_per_second);
+    reader.Read("--imsi-prefix", imsi_prefix_, ParseImsiPrefix, fleet_.imsi_prefix);
+    reader.Read("--imei", imei_, ParseImei, fleet_.imei);
+    reader.ReadEnum("--rat", rat_, fleet_.rat);
+    reader.Read("--start", start_, ParseStart, fleet_.start);
+    return reader.status();
   }
 
   std::string policy_;

@@ -25,6 +25,12 @@ std::string PathFrom(const std::string& origin, const std::string& path);
 // legacy code page are kept, since they are harmless in a comment or a heading.
 absl::StatusOr<std::string> DecodeText(std::string_view bytes);
 
+// For UTF-8 that is read line by line.
+inline std::string_view SkipByteOrderMark(std::string_view line) {
+  constexpr std::string_view kMark = "\xEF\xBB\xBF";
+  return line.starts_with(kMark) ? line.substr(kMark.size()) : line;
+}
+
 bool IsUtf8(std::string_view text);
 
 // Without the white space at its ends.

@@ -153,6 +153,15 @@ absl::StatusOr<double> ParsePercentage(std::string_view text) {
   return *percent / 100;
 }
 
+absl::StatusOr<double> ParseShare(std::string_view text) {
+  const bool percent = text.ends_with('%');
+  const double whole = percent ? 100 : 1;
+  const std::string number(text.substr(0, text.size() - (percent ? 1 : 0)));
+  double part = 0;
+  if (absl::SimpleAtod(number, &part) && part >= 0 && part <= whole) return part / whole;
+  return Wrong(text, "is not a share from 0% to 100%, such as 30% or 0.3");
+}
+
 absl::StatusOr<absl::Duration> ParseTimeOfDay(std::string_view text) {
   if (text == "24:00") return absl::Hours(24);
   for (const char* format : {"%H:%M", "%H:%M:%S"}) {
@@ -169,7 +178,7 @@ absl::StatusOr<absl::Duration> ParseTimeOfDay(std::string_view text) {
 absl::StatusOr<absl::Time> ParseDateTime(std::string_view text, absl::TimeZone zone) {
   // A year of four digits also rules out 01-02-03.
   if (text.find_first_not_of(kDigits) == 4) {
-    std::string spaced(text);
+    std::string spaced = absl::AsciiStrToUpper(std::string(text));
     std::replace(spaced.begin(), spaced.end(), 'T', ' ');
     for (const char* format : {"%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%d %H:%M %Ez",
                                "%Y-%m-%d %H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S %Ez"}) {

@@ -27,6 +27,8 @@ absl::StatusOr<absl::Duration> ParseDuration(std::string_view text);
 absl::StatusOr<double> ParseRate(std::string_view text);
 // "20%". Gives a part from 0 up to, but not including, 1.
 absl::StatusOr<double> ParsePercentage(std::string_view text);
+// "30%" or "0.3". Gives a part from 0 to 1.
+absl::StatusOr<double> ParseShare(std::string_view text);
 
 // "22:00" or "22:00:30", up to "24:00".
 absl::StatusOr<absl::Duration> ParseTimeOfDay(std::string_view text);

@@ -238,7 +238,7 @@ TEST(ReplayInput, WhatCannotBeReadIsOneLine) {
   ExpectOneLine(Replay({"missing.pcap"}), 1, "missing.pcap: No such file");
   ExpectOneLine(Replay({no_packets}), 1, "holds no S1AP messages");
   ExpectOneLine(Replay({WriteTempFile("a", "\xA1\xB2\xC3\xD4")}), 1, "tshark: ");
-  ExpectOneLine(Replay({"--rat=5g", no_packets}), 2, "--rat must be");
+  ExpectOneLine(Replay({"--rat=5g", no_packets}), 2, "--rat: unknown value");
   ExpectOneLine(Replay({"--imsi=12", no_packets}), 2, "--imsi must be");
   ExpectOneLine(RunProgram({"env", "PATH=" + MakeTempDir(), "cli/esmctl", "replay",
                             "--policy=" + PolicyFile(), no_packets}),

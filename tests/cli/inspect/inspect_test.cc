@@ -56,6 +56,20 @@ TEST(Decide, TakesFlagsOrHex) {
               AllOf(HasSubstr("1h (37 01 21)"), HasSubstr("The UE waits 1h")));
 }
 
+TEST(Decide, AFlagIsSpelledAsInAPolicy) {
+  const std::string policy = WriteTempFile("p.yaml", R"(
+apns: {ims: {}}
+rules: [{name: night, when: {rat: NB-IoT, time: {from: "22:00", to: "06:00"}}, reject: 31}]
+)");
+  const auto decide = [&](const std::string& flag) {
+    return RunEsmctl({"decide", "--policy", policy, "--apn=ims", "--rat=NB-IoT", flag}).out;
+  };
+  EXPECT_THAT(decide("--at=2030-01-31 23:00"), StartsWith("reject #31"));
+  EXPECT_THAT(decide("--at=2030-01-31t23:00:00z"), StartsWith("reject #31"));
+  EXPECT_THAT(decide("--at=2030-01-31T23:00:00+05:00"), StartsWith("accept"));
+  EXPECT_THAT(decide("--esm-cause=network_failure"), StartsWith("reject #38"));
+}
+
 TEST(Decide, JsonLinesShareStateAndFailOneByOne) {
   const ProgramResult result = Offline({"--requests=-", "--json"},
                                        R"({"nas_pdu": "0205d021", "failure": {"gtpv2_cause": 113}}
@@ -82,7 +96,8 @@ TEST(Decide, AsksAServer) {
 
 TEST(Decide, AWrongCallExitsWith2AndSaysWhy) {
   const std::vector<std::pair<std::vector<std::string>, std::string>> calls = {
-      {{"--rat=5g"}, "wb_eutran, nb_iot, lte_m"},
+      {{"--rat=5g"}, R"("wb_eutran", "nb_iot", "lte_m")"},
+      {{"--tls-ca=ca.pem"}, "not both"},
       {{"--imsi=12ab"}, "imsi: must be 6 to 15 digits"},
       {{"--pti=256"}, "--pti"},
       {{"--apn=ims", "0205d011"}, "once"},

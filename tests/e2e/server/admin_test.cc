@@ -184,9 +184,29 @@ TEST_F(Admin, BookedCapacityOutlastsARestart) {
   Output({"reload"});
   const int rejects = CountRejects(0, 500);
   server_.Restart();
-  CountRejects(1000, 1);
   // The first of them fall due at one a second.
   EXPECT_NEAR(server_.Status().congestion().capacities(0).waiting(), rejects, 100);
+}
+
+TEST_F(Admin, TheCapacitiesListedAreThoseOfThePolicyInForce) {
+  const auto list_after = [&](const std::string& policy) {
+    server_.WritePolicy(policy);
+    Output({"reload"});
+    return Output({"congestion", "list"});
+  };
+  EXPECT_EQ(list_after("apns: {internet: {capacity: 5/s}}\nrules: [{name: all, capacity: 7/s}]"),
+            "apn/internet: capacity 5/s, offered 0.0/s, admitted 0.0/s\n"
+            "rule/all: capacity 7/s, offered 0.0/s, admitted 0.0/s\n");
+  EXPECT_GT(CountRejects(0, 500), 0);
+  EXPECT_THAT(list_after("apns: {internet: {capacity: 9/s}}"),
+              AllOf(HasSubstr("capacity 9/s"), HasSubstr("waiting"), Not(HasSubstr("rule/"))));
+  EXPECT_EQ(list_after("apns: {internet: {}}"), "no congestion\n");
+
+  server_.flags() = {"--shadow-policy=" +
+                     WriteTempFile("shadow.yaml", "apns: {internet: {capacity: 5/s}}")};
+  server_.Restart();
+  EXPECT_EQ(CountRejects(1000, 10), 0);
+  EXPECT_EQ(Output({"congestion", "list"}), "no congestion\n");
 }
 
 TEST_F(Admin, ShowsListsAndClearsBackOffs) {
@@ -282,7 +302,10 @@ TEST_F(Admin, WrongRequestsAreRefusedAndChangeNothing) {
 
 TEST_F(Admin, AServerThatIsAwayIsOneLine) {
   server_.Signal(SIGSTOP);
-  EXPECT_THAT(server_.Esmctl({"status", "--timeout=0.2"}), ExitsWith(1, "did not answer within"));
+  for (const char* timeout : {"--timeout=0.2", "--timeout=200ms"}) {
+    EXPECT_THAT(server_.Esmctl({"status", timeout}), ExitsWith(1, "did not answer within 200ms"));
+  }
+  EXPECT_THAT(server_.Esmctl({"status", "--timeout=0"}), ExitsWith(2, "--timeout"));
   server_.Kill();
   EXPECT_THAT(server_.Esmctl({"status"}), ExitsWith(1, server_.address() + ": Connection refused"));
 }
