@@ -2,17 +2,25 @@
 
 import argparse
 import json
-import re
+import os
 import sys
 import time
 from pathlib import Path
 
-from tests.load.scenarios import SCENARIOS, Scenario
-from tests.support.servers import OUT, Esmd, Failure, Metrics, expect, run, run_command
+from tests.load import ghz
+from tests.load.checks import Counted, check_decisions, check_errors, check_statuses
+from tests.load.scenarios import SCENARIOS
+from tests.support.servers import OUT, Esmd, Failure, Metrics, run, run_command
 
 HERE = Path("tests/load")
 POLICY = HERE / "policy.yaml"
-DECISIONS = "esmd_decisions_total"
+ROW = "{:<10} {:>8} {:>8} {:>10} {:>10} {:>12} {:>8} {:>8}  {}"
+HEADINGS = "Scenario", "Calls", "Calls/s", "Median", "p99", "Decisions/s", "Accepts", "Rejects"
+
+
+def host_and_port(address: str) -> str:
+    """Also of the URL that esmd logs."""
+    return address.removeprefix("http://").removesuffix("/metrics")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -31,36 +39,28 @@ def parse_arguments() -> argparse.Namespace:
         help="load this server instead of a new one; it will store back-offs for PLMN 001-01",
     )
     parser.add_argument(
-        "--metrics", metavar="HOST:PORT", help=f"its metrics, if it runs {POLICY} and is idle"
+        "--metrics",
+        type=host_and_port,
+        metavar="HOST:PORT",
+        help=f"its metrics, if it runs {POLICY} and is idle",
     )
     words = sys.argv[1:]
     end = words.index("--") if "--" in words else len(words)
-    arguments = parser.parse_args(words[:end], argparse.Namespace(ghz_flags=words[end + 1 :]))
+    if {"-h", "--help"} & set(words[end:]):
+        os.execvp("ghz", ["ghz", "--help"])
+    arguments, unknown = parser.parse_known_intermixed_args(words[:end])
+    arguments.ghz = ghz.Flags.read(words[end + 1 :])
+    if unknown:
+        parser.error(f"there is no option {unknown[0]}; flags for ghz go after --")
     for name in set(arguments.scenarios) - set(SCENARIOS):
         parser.error(f"there is no scenario {name!r}: choose from {names}")
     if arguments.metrics and not arguments.server:
         parser.error("--metrics needs --server")
-    if arguments.short and any(flag.startswith(("--total", "-n")) for flag in arguments.ghz_flags):
+    if arguments.short and arguments.ghz.total:
         parser.error("give --short or ghz's --total, not both")
+    if arguments.ghz.own_report:
+        parser.error(f"for another report, run ghz --config={HERE}/SCENARIO.json yourself")
     return arguments
-
-
-class Report:
-    """ghz writes one format a run, so the figures are read from its HTML."""
-
-    def __init__(self, path: Path) -> None:
-        html = path.read_text()
-        rows = re.findall(r"<td>(\w+)</td>\s*<td>(\d+)</td>", html.partition("<h3>Errors")[0])
-        self.statuses = {status: int(count) for status, count in rows}
-        self.rate = float(re.findall(r"Requests / sec</th>\s*<td>([\d.]+)", html)[0])
-        latencies = html.partition("<h3>Latency distribution")[2].partition("</table>")[0]
-        self.latencies = dict(
-            zip(
-                re.findall(r"<th>(\d+) %", latencies),
-                re.findall(r"<td>(.*?)</td>", latencies),
-                strict=True,
-            )
-        )
 
 
 def check_policy(metrics: Metrics) -> None:
@@ -69,56 +69,52 @@ def check_policy(metrics: Metrics) -> None:
         raise Failure(f"the server does not run {POLICY}: leave out --metrics, or start it so")
 
 
-def check_decisions(
-    scenario: Scenario, calls: int, seconds: float, before: Metrics, after: Metrics
-) -> None:
-    def made(**labels: str) -> int:
-        return after.total(DECISIONS, **labels) - before.total(DECISIONS, **labels)
-
-    requests = calls * scenario.requests_per_call
-    expect("decisions", made(), requests)
-    cycles, rest = divmod(requests, len(scenario.cycle))
-    for labels in scenario.cycle:
-        wanted = cycles * scenario.cycle.count(labels) + scenario.cycle[:rest].count(labels)
-        expect(f"decisions with {labels}", made(**labels), wanted)
-    if scenario.capacity is not None:
-        accepts = made(verdict="accept")
-        expect("rejects with #26", made(verdict="reject", cause="26"), requests - accepts)
-        # The pacer allows a burst at the start, and a quarter more for devices that are due.
-        if accepts > 1.25 * scenario.capacity * (seconds + 2):
-            raise Failure(f"{accepts} accepts in {seconds:.1f} s are more than the capacity")
+def print_row(name: str, report: ghz.Report, calls: int, counted: Counted | None, at: Path) -> None:
+    decided = ["-"] * 3
+    if counted and calls:
+        rate = report.rate * counted.decisions() / calls
+        verdicts = (counted.decisions(verdict=verdict) for verdict in ("accept", "reject"))
+        decided = [f"{figure:,.0f}" for figure in (rate, *verdicts)]
+    latencies = (report.latencies.get(percent, "-") for percent in ("50", "99"))
+    row = ROW.format(name, f"{report.calls:,}", f"{report.rate:,.0f}", *latencies, *decided, at)
+    print(row, flush=True)
 
 
-def load(name: str, server: str, metrics: str | None, flags: list[str]) -> None:
+def load(name: str, arguments: argparse.Namespace, server: str, metrics: str | None) -> None:
+    scenario = SCENARIOS[name]
+    flags: ghz.Flags = arguments.ghz
+    short = [f"--total={scenario.short_total}"] if arguments.short else []
     path = OUT / "load" / f"{name}.html"
-    path.parent.mkdir(parents=True, exist_ok=True)
     before = Metrics(metrics) if metrics else None
     start = time.monotonic()
-    run("ghz", f"--config={HERE / name}.json", "--format=html", f"--output={path}", *flags, server)
+    report = ghz.load(HERE / f"{name}.json", [*short, *flags.words], server, path)
     seconds = time.monotonic() - start
+    counted = Counted(before, Metrics(metrics)) if metrics and before else None
 
-    report = Report(path)
-    # ghz exits 0 whatever the server said.
-    if set(report.statuses) != {"OK"}:
-        raise Failure(f"{name}: not every call succeeded: {report.statuses}. See {path}")
-    calls = report.statuses["OK"]
-    if metrics and before:
-        check_decisions(SCENARIOS[name], calls, seconds, before, Metrics(metrics))
-    print(
-        f"{name:<10} {calls:>9,} {report.rate * SCENARIOS[name].requests_per_call:>12,.0f}",
-        f"{report.latencies['50']:>10} {report.latencies['99']:>10}  {path}",
-        flush=True,
-    )
+    calls = report.calls + flags.skipped
+    print_row(name, report, calls, counted, path)
+    check_statuses(report)
+    if counted:
+        check_errors(counted)
+    if counted and not flags.own_requests:
+        requests = calls * scenario.requests_per_call(flags.messages_per_call)
+        check_decisions(scenario, requests, seconds, counted)
 
 
 def load_all(arguments: argparse.Namespace, server: str, metrics: str | None) -> None:
     if metrics:
         check_policy(Metrics(metrics))
-    print(f"{'Scenario':<10} {'Calls':>9} {'Decisions/s':>12} {'Median':>10} {'p99':>10}  Report")
+    print(ROW.format(*HEADINGS, "Report"))
     for name in arguments.scenarios or SCENARIOS:
-        short = [f"--total={SCENARIOS[name].short_total}"] if arguments.short else []
-        load(name, server, metrics, [*short, *arguments.ghz_flags])
-    checked = "were the intended ones" if metrics else "were not checked: that needs --metrics"
+        try:
+            load(name, arguments, server, metrics)
+        except Failure as failure:
+            raise Failure(f"{name}: {failure}") from failure
+    checked = "were the intended ones"
+    if not metrics:
+        checked = "were not checked: that needs --metrics"
+    elif arguments.ghz.own_requests:
+        checked = "were not checked, since the requests are yours"
     print(f"Every call succeeded. The decisions {checked}.")
 
 
@@ -128,6 +124,7 @@ def main() -> None:
         load_all(arguments, arguments.server, arguments.metrics)
         return
     with Esmd(POLICY.read_text()) as esmd:
+        print(f"esmd is on {esmd.address}, with metrics at http://{esmd.metrics_address}/metrics")
         load_all(arguments, esmd.address, esmd.metrics_address)
 
 

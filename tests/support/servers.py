@@ -1,5 +1,6 @@
 """Servers on loopback for ./dev bench and ./dev load, which run in the project's root."""
 
+import http.client
 import re
 import signal
 import socket
@@ -52,6 +53,8 @@ def fetch(url: str, body: bytes | None = None) -> str:
             return str(response.read().decode())
     except OSError as error:
         raise Failure(f"cannot read {url}: {error}") from error
+    except http.client.HTTPException as error:
+        raise Failure(f"cannot read {url}: it does not speak HTTP/1") from error
 
 
 def free_port() -> int:

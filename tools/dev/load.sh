@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # ./dev load [--short] [--server=ADDRESS] [SCENARIO...]. See --help.
+# ./dev load --test tests this command itself.
 source tools/dev/common.sh
 
 need_packages python3
@@ -7,4 +8,5 @@ need_packages python3
 need_go_tool ghz github.com/bojand/ghz/cmd/ghz@v0.117.0 || die "cannot install ghz"
 build //cli:esmctl //server:esmd
 
+[[ $* != --test ]] || exec python3 -B -m tests.load.self_test
 exec python3 -B -m tests.load.run "$@"
