@@ -25,7 +25,6 @@ cc_test(
         "//storage/pool:member",
         "//tests/support",
         "//tests/support:certificates",
-        "//tests/support:server_process",
         "//third_party:rocksdb",
     ],
 )
@@ -36,7 +35,6 @@ cc_library(
     hdrs = ["nats_servers.h"],
     deps = [
         "//tests/support",
-        "//tests/support:server_process",
     ],
 )
 

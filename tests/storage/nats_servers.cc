@@ -14,7 +14,6 @@
 
 #include "absl/strings/str_format.h"
 #include "gtest/gtest.h"
-#include "tests/support/server_process.h"
 #include "tests/support/support.h"
 
 namespace esm::test {

@@ -7,7 +7,6 @@
 #include "tests/storage/nats_servers.h"
 #include "tests/storage/stores.h"
 #include "tests/support/certificates.h"
-#include "tests/support/server_process.h"
 #include "tests/support/support.h"
 
 namespace esm::test {

@@ -9,7 +9,6 @@
 #include "gtest/gtest.h"
 #include "storage/replica.h"
 #include "tests/storage/stores.h"
-#include "tests/support/server_process.h"
 #include "tests/support/support.h"
 
 namespace esm::test {

@@ -238,13 +238,4 @@ v1::DecideRequest PdnRequest(const std::string& imsi, const std::string& apn) {
 
 std::string TestImsi(int64_t number) { return absl::StrFormat("00101%010d", number); }
 
-bool Eventually(const std::function<bool()>& condition) {
-  const absl::Time deadline = absl::Now() + kPatience;
-  while (!condition()) {
-    if (absl::Now() > deadline) return false;
-    absl::SleepFor(absl::Milliseconds(10));
-  }
-  return true;
-}
-
 }  // namespace esm::test

@@ -3,7 +3,6 @@
 
 #include <sys/types.h>
 
-#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -99,8 +98,5 @@ class ServerProcess {
 v1::DecideRequest PdnRequest(const std::string& imsi, const std::string& apn);
 // The IMSI of the test network's subscriber with that number.
 std::string TestImsi(int64_t number);
-
-// Polls for up to a minute, and says whether the condition came to hold.
-bool Eventually(const std::function<bool()>& condition);
 
 }  // namespace esm::test

@@ -12,6 +12,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_replace.h"
+#include "absl/time/clock.h"
 #include "gtest/gtest.h"
 
 namespace esm::test {
@@ -78,6 +79,15 @@ ProgramResult RunProgram(const std::vector<std::string>& arguments, const std::s
 ProgramResult RunEsmctl(std::vector<std::string> arguments, const std::string& input) {
   arguments.insert(arguments.begin(), "cli/esmctl");
   return RunProgram(arguments, input);
+}
+
+bool Eventually(const std::function<bool()>& condition) {
+  const absl::Time deadline = absl::Now() + absl::Minutes(1);
+  while (!condition()) {
+    if (absl::Now() > deadline) return false;
+    absl::SleepFor(absl::Milliseconds(10));
+  }
+  return true;
 }
 
 }  // namespace esm::test

@@ -1,6 +1,7 @@
-// Bytes, files and programs, for any test.
+// Bytes, files, programs and waiting, for any test.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -31,5 +32,8 @@ ProgramResult RunProgram(const std::vector<std::string>& arguments, const std::s
 
 // For a test with //cli:esmctl in its data.
 ProgramResult RunEsmctl(std::vector<std::string> arguments, const std::string& input = "");
+
+// Polls for up to a minute, and says whether the condition came to hold.
+bool Eventually(const std::function<bool()>& condition);
 
 }  // namespace esm::test
