@@ -147,6 +147,7 @@ void ReadAttachRequest(Reader reader, Uplink& message) {
 Uplink ReadUplink(std::string_view pdu) {
   const std::string_view plain = StripSecurityHeader(pdu);
   Uplink message;
+  message.says_ciphered = SaysCiphered(pdu);
   Reader reader(plain);
   if (reader.Octet() == kEmmDiscriminator && reader.Octet() == kAttachRequestType) {
     ReadAttachRequest(reader, message);

@@ -35,6 +35,8 @@ struct Uplink {
   uint8_t pti = 0;
   uint8_t message_type = 0;
   bool in_attach = false;
+  // So its security header says, which an MME that deciphers in place leaves as it is.
+  bool says_ciphered = false;
 
   // The rest is set as far as the message has it and could be read.
   Procedure procedure = Procedure::kPdnConnectivity;

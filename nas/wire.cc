@@ -3,6 +3,15 @@
 #include <algorithm>
 
 namespace esm::nas {
+namespace {
+
+// 9.3.1. Zero: there is no security header.
+int SecurityHeaderType(std::string_view pdu) {
+  const uint8_t first = pdu.empty() ? 0 : pdu.front();
+  return (first & 0xF) == kEmmDiscriminator ? first >> 4 : 0;
+}
+
+}  // namespace
 
 std::optional<Ie> OptionalIes::Next() {
   while (const auto first = reader_.Take(1)) {
@@ -32,12 +41,14 @@ std::optional<std::string_view> OptionalIes::ValueOf(uint8_t iei) {
 
 std::string_view StripSecurityHeader(std::string_view pdu) {
   constexpr size_t kHeaderSize = 6;
-  if (pdu.empty()) return pdu;
-  const auto first = static_cast<uint8_t>(pdu.front());
-  const int header_type = first >> 4;
+  const int type = SecurityHeaderType(pdu);
   // 9.3.1: types 1 to 4 wrap a whole message.
-  if ((first & 0xF) != kEmmDiscriminator || header_type < 1 || header_type > 4) return pdu;
-  return pdu.substr(std::min(kHeaderSize, pdu.size()));
+  return type >= 1 && type <= 4 ? pdu.substr(std::min(kHeaderSize, pdu.size())) : pdu;
+}
+
+bool SaysCiphered(std::string_view pdu) {
+  const int type = SecurityHeaderType(pdu);
+  return type == 2 || type == 4;
 }
 
 }  // namespace esm::nas

@@ -110,4 +110,7 @@ class OptionalIes {
 // The message behind a security header (8.2.23), or `pdu` itself if it has none.
 std::string_view StripSecurityHeader(std::string_view pdu);
 
+// Whether it has the security header of a ciphered message.
+bool SaysCiphered(std::string_view pdu);
+
 }  // namespace esm::nas

@@ -10,18 +10,6 @@ namespace {
 
 using enum nas::Procedure;
 
-void WarnOfUnreadApn(Case& c) {
-  if (c.request.information_unusable) {
-    c.Warn("esm_information_response is not the answer to this request, and was not used");
-  }
-  if (c.request.information_missing && !c.request.emergency()) {
-    c.Warn(
-        "the UE set the ESM information transfer flag and may have held its APN back; it was "
-        "judged without its ESM INFORMATION RESPONSE");
-  }
-  if (c.message().apn_unreadable) c.Warn("an APN could not be read, and counts as absent (7.7.1)");
-}
-
 // 6.5.1.1: no barring, subscription, rule, bearer limit or congestion applies.
 Finding JudgeEmergency(Case& c) {
   c.outcome.check = Check::kEmergency;
@@ -76,7 +64,6 @@ Finding CheckCongestion(Case& c) {
 Finding Judge(Case& c) {
   if (Finding finding = CheckProtocol(c)) return finding;
 
-  WarnOfUnreadApn(c);
   ResolveApn(c);
   if (c.state.records != nullptr && c.CanHaveRecord()) {
     c.record = c.state.records->Find(*c.request.imsi, c.apn, c.moment.now);
@@ -96,7 +83,6 @@ Finding Judge(Case& c) {
 
 Finding JudgeWithoutPolicy(Case& c) {
   if (Finding finding = CheckProtocol(c)) return finding;
-  WarnOfUnreadApn(c);
   ResolveApn(c);
   if (c.source().has_failure()) return MapFailure(c);
   c.grant.pdn_type = c.message().pdn_type;
@@ -111,6 +97,7 @@ Outcome Answer(Case c, Finding (*judge)(Case&)) {
       Accept(c);
     }
   }
+  AddWarnings(c);
   c.response.mutable_decided_by()->assign(c.outcome.decided_by());
   c.response.set_apn(std::move(c.apn));
   c.response.set_policy_version(c.policy.version);

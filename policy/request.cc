@@ -123,8 +123,9 @@ nas::Uplink ReadTypedForm(const v1::EsmRequest& typed) {
     const bool initial = typed.request_type() == v1::REQUEST_TYPE_UNSPECIFIED;
     nas::SetConnectivityTypes(typed.pdn_type(),
                               initial ? v1::REQUEST_TYPE_INITIAL : typed.request_type(), message);
-    message.apn_unreadable = !IsApnOrEmpty(typed.apn());
-    if (!message.apn_unreadable) message.apn = typed.apn();
+    // An MME may have kept the value of the IE, with its labels, in place of dotted text.
+    message.apn = IsApnOrEmpty(typed.apn()) ? typed.apn() : nas::ReadApn(typed.apn());
+    message.apn_unreadable = message.apn.empty() && !typed.apn().empty();
     message.esm_information_transfer = typed.esm_information_transfer();
     return message;
   }

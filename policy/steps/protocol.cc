@@ -36,13 +36,15 @@ void SendStatus(Case& c, Check check, nas::Cause cause, std::string_view reason)
 }
 
 void AnswerInformationResponse(Case& c) {
+  constexpr std::string_view kMisplaced =
+      "an ESM INFORMATION RESPONSE belongs in esm_information_response, beside its request";
   if (!IsUsablePti(c.message().pti)) {
     Ignore(c, Check::kInvalidPti, "its PTI is unassigned or reserved (7.3.1 e)");
   } else if (!IsPtiActive(c)) {
     SendStatus(c, Check::kInvalidPti, kInvalidPti, "no open procedure has its PTI (7.3.1 e)");
+    c.Warn(kMisplaced);
   } else {
-    Ignore(c, Check::kNotARequest,
-           "an ESM INFORMATION RESPONSE belongs in esm_information_response, beside its request");
+    Ignore(c, Check::kNotARequest, kMisplaced);
   }
 }
 

@@ -46,4 +46,9 @@ Finding CheckConnections(Case& c);
 void Accept(Case& c);
 void Reject(Case& c, Objection objection);
 
+// warnings.cc.
+
+// Requires the answer.
+void AddWarnings(Case& c);
+
 }  // namespace esm::policy

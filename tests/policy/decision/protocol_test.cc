@@ -115,6 +115,45 @@ TEST(Caller, AFaultNamesItsField) {
   EXPECT_EQ(field_of({}), "message");
 }
 
+TEST(Caller, AnApnInLabelsIsReadAsInAMessage) {
+  EXPECT_EQ(Network().Decide(Typed(R"(apn: '\003ims')")).apn(), "ims");
+  EXPECT_EQ(Network().Decide(Typed(R"(apn: '\006meters\003iot')")).apn(), "meters.iot");
+}
+
+TEST(Caller, ASlipThatIsNoErrorGetsOneWarning) {
+  const std::string disconnect = "procedure: PROCEDURE_PDN_DISCONNECT eps_bearer_id: 5 ";
+  const std::string connected = "connections {apn: 'internet' default_bearer_id: 5}";
+  // The start of the warning, or nothing.
+  const std::vector<std::pair<v1::DecideRequest, std::string>> slips = {
+      {Pdu("27 aabbccdd 01 02 5C 11"), "nas_pdu: its security header says ciphered"},
+      {Pdu("27 aabbccdd 01 02 05 D0 11"), ""},
+      {Pdu("17 aabbccdd 01 02 5C 11"), ""},
+      {Pdu("02 09 DA"), "an ESM INFORMATION RESPONSE belongs in"},
+      {Typed("", "active_ptis: 1 failure {gtpv2_cause: 73}"), "active_ptis"},
+      {Typed("", "active_ptis: 1"), ""},
+      {Typed(disconnect), "connections"},
+      {Typed(disconnect, "connections {apn: 'ims'}"), "connections"},
+      {Typed(disconnect, "connections {apn: 'ims' default_bearer_id: 6}"), ""},
+      {Typed("pdn_type: 4"), "request.pdn_type: 4"},
+      {Typed("request_type: 5"), "request.request_type: 5"},
+      {Typed(R"(apn: '\007ims')"), "an APN could not be read"},
+      {Typed(disconnect + "apn: 'ims'", connected), "request.apn"},
+      {Typed(disconnect + "apn: 'Internet'", connected), ""},
+      {Typed(disconnect + "request_type: 4", connected), "request.request_type"},
+      {Typed(disconnect, connected + " esm_information_response: 'x'"), "esm_information_response"},
+      {Typed("", "failure {gtpv2_cause: 73 granted_pdn_type: 1}"), "failure.granted_pdn_type"},
+      {Typed("", "failure {gtpv2_cause: 18 granted_pdn_type: 1}"), ""},
+      {Typed("", "failure {timeout: 2 pgw_back_off_time {seconds: 9}}"), "failure.pgw_back_off"},
+      {Typed("", "failure {gtpv2_cause: 73 pgw_back_off_time {seconds: 9}}"), ""},
+      {Typed("esm_information_transfer: true", "failure {timeout: 1}"), ""},
+  };
+  for (const auto& [request, start] : slips) {
+    const v1::DecideResponse response = Network().Decide(request);
+    ASSERT_EQ(response.warnings_size(), start.empty() ? 0 : 1) << request.DebugString();
+    EXPECT_TRUE(start.empty() || response.warnings(0).starts_with(start)) << response.warnings(0);
+  }
+}
+
 TEST(Caller, OnlyAnEmergencyNeedsNoImsi) {
   v1::DecideRequest request;
   request.set_nas_pdu(FromHex(kPdnRequest));

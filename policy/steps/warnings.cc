@@ -1,0 +1,102 @@
+// What the caller should know of its own request: facts that are missing, unusable or not used.
+// None is an error, since the UE is owed an answer all the same.
+#include <algorithm>
+
+#include "nas/apn.h"
+#include "policy/steps/steps.h"
+
+namespace esm::policy {
+namespace {
+
+// A fault that is put down to the UE may be the caller's.
+void WarnOfBlame(Case& c) {
+  const v1::DecideRequest& source = c.source();
+  switch (c.outcome.check) {
+    case Check::kNotARequest:
+    case Check::kUnexpectedMessage:
+    case Check::kInvalidPti:
+    case Check::kInvalidHeaderBearer:
+    case Check::kInvalidMandatoryInformation:
+      if (c.response.verdict() != v1::VERDICT_ACCEPT && c.message().says_ciphered) {
+        c.Warn("nas_pdu: its security header says ciphered; pass it deciphered, if it is not");
+      }
+      break;
+    case Check::kPtiInUse:
+      if (source.has_failure() || !source.esm_information_response().empty()) {
+        c.Warn("active_ptis: leave out the PTI of the request itself");
+      }
+      break;
+    case Check::kUnknownBearer:
+      if (std::ranges::none_of(source.connections(), &v1::PdnConnection::default_bearer_id)) {
+        c.Warn("connections: none with a default_bearer_id was passed, so no bearer is known");
+      }
+      break;
+    default: break;
+  }
+}
+
+// Diameter and GTPv2 number these otherwise than NAS does.
+void WarnOfCodes(Case& c, const v1::EsmRequest& typed) {
+  if (typed.pdn_type() == v1::PDN_TYPE_UNSPECIFIED || !v1::PdnType_IsValid(typed.pdn_type())) {
+    c.Warn(absl::StrFormat("request.pdn_type: %d is no PDN type of 9.9.4.10", typed.pdn_type()));
+  }
+  if (!v1::RequestType_IsValid(typed.request_type())) {
+    c.Warn(absl::StrFormat("request.request_type: %d is no request type of 9.9.4.14",
+                           typed.request_type()));
+  }
+}
+
+void WarnOfUnreadApn(Case& c) {
+  if (c.request.information_unusable) {
+    c.Warn("esm_information_response is not the answer to this request, and was not used");
+  }
+  if (c.request.information_missing && !c.request.emergency() &&
+      c.outcome.check != Check::kEsmInformationTimeout) {
+    c.Warn(
+        "the UE set the ESM information transfer flag and may have held its APN back; it was "
+        "judged without its ESM INFORMATION RESPONSE");
+  }
+  if (c.message().apn_unreadable) c.Warn("an APN could not be read, and counts as absent (7.7.1)");
+}
+
+// A bearer or disconnect request takes these facts from the connection that it names.
+void WarnOfConnectivityFields(Case& c) {
+  const v1::EsmRequest& typed = c.source().request();
+  if (!typed.apn().empty() && nas::NormalizeApn(typed.apn()) != c.apn) {
+    c.Warn("request.apn was not used: the APN is that of the connection with eps_bearer_id");
+  }
+  const auto type = nas::RequestTypeFromCode(typed.request_type());
+  if (type && nas::IsEmergency(*type) && !c.request.emergency()) {
+    c.Warn("request.request_type was not used: set `emergency` on the connection");
+  }
+  if (!c.source().esm_information_response().empty()) {
+    c.Warn("esm_information_response was not used: it goes with a PDN connectivity request");
+  }
+}
+
+void WarnOfFailureFields(Case& c) {
+  const v1::Failure& failure = c.source().failure();
+  const bool granted = c.response.verdict() == v1::VERDICT_ACCEPT;
+  if (!granted && failure.granted_pdn_type() != v1::PDN_TYPE_UNSPECIFIED) {
+    c.Warn("failure.granted_pdn_type was not used: it goes with GTPv2 cause 18 or 19");
+  }
+  if (failure.has_pgw_back_off_time() && (granted || failure.has_timeout())) {
+    c.Warn("failure.pgw_back_off_time was not used: it goes with a cause that refuses");
+  }
+}
+
+}  // namespace
+
+void AddWarnings(Case& c) {
+  WarnOfBlame(c);
+  if (c.message().kind != nas::UplinkKind::kRequest) return;
+  if (c.Is(nas::Procedure::kPdnConnectivity)) {
+    if (c.source().has_request()) WarnOfCodes(c, c.source().request());
+    WarnOfUnreadApn(c);
+  } else {
+    WarnOfConnectivityFields(c);
+  }
+  if (c.source().has_failure()) WarnOfFailureFields(c);
+}
+
+}  // namespace esm::policy
