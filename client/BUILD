@@ -6,6 +6,8 @@ exports_files(["esmclient.h"])
 cc_library(
     name = "esmclient",
     srcs = ["esmclient.cc"],
+    # Or Bazel would leave a libesmclient.so beside the real one, with only this file in it.
+    linkstatic = True,
     visibility = ["//visibility:public"],
     deps = [
         ":answer",

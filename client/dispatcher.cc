@@ -56,6 +56,11 @@ struct Server {
   bool up() const { return link != nullptr && link->up(); }
   bool trusted(Clock::time_point now) const { return up() && now >= distrusted_until; }
 
+  std::string WhyNoAnswer() const {
+    if (!up()) return last_failure;
+    return link->silent_since() ? "no answer in time" : "connected, but not asked in time";
+  }
+
   void RetryLater(std::string failure, Clock::time_point now) {
     link = nullptr;
     last_failure = std::move(failure);
@@ -134,7 +139,7 @@ class Dispatcher::Loop {
     std::string reason;
     for (const Server& server : servers_) {
       if (!reason.empty()) reason += "; ";
-      reason += server.address + ": " + (server.up() ? "no answer in time" : server.last_failure);
+      reason += server.address + ": " + server.WhyNoAnswer();
     }
     std::vector<Settlement> settlements;
     settlements.reserve(overdue.size());

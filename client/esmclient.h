@@ -55,8 +55,8 @@ typedef struct esmc_options {
    * None: the socket of the packaged service. */
   const char* const* servers;
   size_t server_count;
-  /* The policy file that a fallback follows. With none, a fallback lets a well-formed request go
-   * ahead, and encodes a reported failure. */
+  /* The policy file that a fallback follows. With none, a fallback encodes a reported failure,
+   * and lets any other well-formed request go ahead unchecked, with `decided_by` "no_policy". */
   const char* fallback_policy;
 
   /* PEM files, read anew for each connection. `tls_ca` turns TLS on, except for Unix sockets. */
@@ -172,7 +172,7 @@ typedef struct esmc_access {
   uint32_t rat;                 /* enum esmc_rat */
   uint32_t ue_release;
   uint32_t tracking_area_code;
-  bool has_tracking_area_code;
+  bool has_tracking_area_code; /* needed only for code zero */
   /* The answer will go out without integrity protection. */
   bool unprotected;
   bool attached_for_emergency;
@@ -220,8 +220,8 @@ typedef struct esmc_failure {
   uint32_t timeout; /* enum esmc_timeout */
   /* With GTPv2 cause 18 or 19: the enum esmc_pdn_type that the gateway gave. */
   uint32_t granted_pdn_type;
-  /* With GTPv2 cause 113. */
-  bool has_pgw_back_off_time;
+  /* As it comes with GTPv2 cause 113. With any cause, the timer is no shorter. */
+  bool has_pgw_back_off_time; /* needed only for zero seconds */
   uint32_t pgw_back_off_seconds;
 } esmc_failure;
 
@@ -236,6 +236,7 @@ typedef struct esmc_decide_request {
   const esmc_access* access;
   /* NULL: every APN of the policy counts as subscribed. */
   const esmc_subscription* subscription;
+  /* Without the one that the UE is asking for. */
   const esmc_pdn_connection* connections;
   size_t connection_count;
   /* Of the UE's other procedures in progress. */
@@ -407,6 +408,7 @@ typedef struct esmc_answer {
 
   const char* decided_by;
   const char* policy_version;
+  /* For your log: facts that were missing, could not be read, or were not used. */
   esmc_strings warnings;
   const esmc_explanation* explanation; /* NULL without `explain` */
 } esmc_answer;

@@ -28,6 +28,10 @@ struct Decider {
       policy::Decide(*request, *policy, {}, moment, response);
     } else {
       policy::DecideWithoutPolicy(*request, moment, response);
+      if (response.decided_by() == policy::Name(policy::Check::kDefault)) {
+        response.set_decided_by(kNoPolicy);
+        response.add_warnings("barring, the subscription and the connections were not checked");
+      }
     }
     return response;
   }

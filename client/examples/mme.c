@@ -73,6 +73,10 @@ static void act(const esmc_answer* answer, uint64_t tag) {
   printf(" by=%s ms=%" PRIu32, answer->decided_by, age_ms(tag));
   if (answer->fallback) printf(" fallback (%s)", answer->fallback_reason);
   putchar('\n');
+  for (size_t i = 0; i < answer->warnings.count; i++) {
+    fprintf(stderr, "mme: line %" PRIu32 ": warning: %s\n", line_of(tag),
+            answer->warnings.items[i]);
+  }
 }
 
 static void drain(struct mme* mme) {

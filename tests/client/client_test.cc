@@ -155,7 +155,10 @@ TEST(Fallback, FollowsTheLocalPolicyAndKeepsNoState) {
 TEST(Fallback, WithoutAPolicyGoesAheadOrEncodesTheFailure) {
   const Client client({Nowhere()}, {.timeout_ms = kAtOnceMs});
   const std::string pdu = RequestFor("busy");
-  EXPECT_EQ(client.Decide(pdu)->verdict, ESMC_VERDICT_ACCEPT);
+  const AnswerHandle unchecked = client.Decide(pdu);
+  EXPECT_EQ(unchecked->verdict, ESMC_VERDICT_ACCEPT);
+  EXPECT_STREQ(unchecked->decided_by, "no_policy");
+  EXPECT_EQ(unchecked->warnings.count, 1);
   EXPECT_EQ(client.Ask(esmc_submit_decide_mobility, kOverloaded)->verdict, ESMC_VERDICT_ACCEPT);
   EXPECT_FALSE(client.Ask(esmc_submit_shed_connection, kShed)->shed);
 
@@ -293,6 +296,19 @@ TEST(Failover, LeavesAFrozenServerBeforeTheDeadline) {
   Freeze(first);
   EXPECT_TRUE(ComesToUse(client, second));
   EXPECT_EQ(client.Ask(esmc_submit_shed_connection, kShed)->server, second.address());
+}
+
+TEST(Failover, BlamesNoServerThatWasNotAsked) {
+  const ServerProcess first({.policy = kPolicy});
+  const ServerProcess second({.policy = kPolicy});
+  const Client client({first.address(), second.address()});
+  ASSERT_TRUE(ComesToUse(client, first));
+  Freeze(first);
+  EXPECT_TRUE(Eventually([&] {
+    return client.Decide(RequestFor("a"), 20)->fallback_reason ==
+           first.address() + ": no answer in time; " + second.address() +
+               ": connected, but not asked in time";
+  }));
 }
 
 TEST(Failover, DropsAnAnswerThatComesAfterTheFallback) {

@@ -52,13 +52,15 @@ TEST(Example, AnswersGoodLinesAndNamesBadOnes) {
                  "00101 0201d011\n" +
                      std::string(9000, '0') +
                      "\n"
-                     "- 0201d014");
+                     "- 0201d014\n"
+                     "001010000000001 9f3c77e1");
   EXPECT_THAT(result.out,
               HasSubstr("2 reject cause=26 back_off=300s send=0201d11a3701a5 by=busy-apn"));
   EXPECT_THAT(result.out, HasSubstr("6 reject cause=31 send=0201d11f"));
   EXPECT_THAT(result.err, HasSubstr("line 3: expected an IMSI and one or two messages in hex"));
   EXPECT_THAT(result.err, HasSubstr("line 4: imsi: must be 6 to 15 digits"));
   EXPECT_THAT(result.err, HasSubstr("line 5: too long"));
+  EXPECT_THAT(result.err, testing::ContainsRegex("line 7: warning: .*may still be ciphered"));
   EXPECT_EQ(result.exit_code, 1);
 }
 
