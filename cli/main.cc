@@ -48,7 +48,7 @@ class Parser {
     try {
       app_.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;
+      return Exit(error);
     }
     const absl::StatusOr<ExitCode> result = chosen_->Run(json_);
     if (result.ok()) return *result;
@@ -57,6 +57,18 @@ class Parser {
   }
 
  private:
+  ExitCode Exit(const CLI::ParseError& error) const {
+    const std::vector<std::string> unknown = app_.remaining(/*recurse=*/true);
+    if (error.get_exit_code() == 0 || unknown.empty()) {
+      return app_.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;
+    }
+    // CLI11 would report what is missing, and hide the slip that made it so.
+    const bool too_early = unknown.front().starts_with('-') && !app_.remaining().empty();
+    std::cerr << "esmctl: " << Printable(unknown.front()) << " is not known here"
+              << (too_early ? "; flags go after the subcommand" : "; see --help") << '\n';
+    return ExitCode::kUsage;
+  }
+
   void Add(Command& command) {
     const Help help = command.help();
     const std::pair<std::string, std::string> words = absl::StrSplit(help.name, ' ');

@@ -32,6 +32,10 @@ std::string Printable(std::string_view text) {
   return printable;
 }
 
+void PrintWarning(std::string_view warning) {
+  if (!warning.empty()) std::cerr << "esmctl: warning: " << Printable(warning) << '\n';
+}
+
 std::string Hex(std::string_view bytes) {
   return absl::BytesToHexString(absl::string_view(bytes.data(), bytes.size()));
 }

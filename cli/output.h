@@ -16,6 +16,9 @@ namespace esm::cli {
 // Escapes control characters, so that text from a device or a file cannot drive the terminal.
 std::string Printable(std::string_view text);
 
+// One line on standard error, unless it is empty.
+void PrintWarning(std::string_view warning);
+
 std::string Hex(std::string_view bytes);
 
 // One line in the JSON mapping of Protobuf, with the field names of the .proto file.

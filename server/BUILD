@@ -107,6 +107,7 @@ cc_library(
         ":selector",
         ":status",
         "//policy:proto_time",
+        "//policy/file:load",
     ],
 )
 

@@ -1,12 +1,14 @@
 #include "server/admin.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <optional>
 #include <string>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
+#include "policy/file/apns.h"
 #include "policy/proto_time.h"
 #include "server/selector.h"
 #include "server/status.h"
@@ -20,13 +22,25 @@ constexpr uint32_t kDefaultPageSize = 1000;
 // With the longest APNs, a page still fits the 4 MiB that a gRPC client takes by default.
 constexpr uint32_t kMaxPageSize = 20'000;
 
+// Empty for no APN, and for one that the policy names.
+std::string DoubtAbout(const std::string& apn, const policy::Policy& policy) {
+  if (apn.empty() || policy.apns.contains(apn)) return "";
+  if (policy.apns.contains("*")) {
+    return absl::StrFormat("\"%s\" is in the policy only as \"*\", so check its spelling", apn);
+  }
+  return absl::StrFormat("\"%s\" is not in the policy%s", apn, policy::SuggestApn(apn, policy));
+}
+
+std::string DoubtAbout(const std::string& apn, const Node& node) {
+  return DoubtAbout(apn, *node.policies->current()->live);
+}
+
 absl::StatusOr<policy::ManualCongestion> ReadOrder(const v1::SetCongestionRequest& request,
                                                    const policy::Policy& policy, absl::Time now) {
   const absl::StatusOr<std::string> apn = ReadApnField(request.apn());
   if (!apn.ok()) return apn.status();
-  if (*apn == "*") return absl::InvalidArgumentError("apn: name one APN, not the wildcard");
   if (policy.FindApn(*apn) == nullptr) {
-    return absl::InvalidArgumentError(absl::StrFormat("apn: \"%s\" is not in the policy", *apn));
+    return absl::InvalidArgumentError("apn: " + DoubtAbout(*apn, policy));
   }
   // Written so that NaN fails too.
   if (!(request.share() > 0 && request.share() <= 1)) {
@@ -69,6 +83,15 @@ v1::StoredBackOff DescribeRecord(const storage::ListedRecord& listed, absl::Time
   return entry;
 }
 
+// Without it, a restored server would give every subscriber a new pseudonym.
+absl::Status CopyLogKey(const Node& node, const std::filesystem::path& backup) {
+  std::error_code error;
+  std::filesystem::copy(node.log_key_path(), backup, error);
+  if (!error || error == std::errc::no_such_file_or_directory) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      absl::StrFormat("the backup lacks %s: %s", node.log_key_path(), error.message()));
+}
+
 }  // namespace
 
 v1::ReloadResponse Reload(Node& node) {
@@ -94,6 +117,7 @@ absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
 
   v1::SetCongestionResponse response;
   *response.mutable_congestion() = Describe(*order);
+  response.set_warning(DoubtAbout(order->apn, node));
   return response;
 }
 
@@ -106,7 +130,11 @@ absl::StatusOr<v1::ClearCongestionResponse> ClearCongestion(
   response.set_cleared(node.store->ClearManual(*apn, absl::Now()));
   node.congestion.ClearManual(*apn);
   node.store->Commit();
-  if (response.cleared()) spdlog::info("no longer shedding the requests for {}", *apn);
+  if (response.cleared()) {
+    spdlog::info("no longer shedding the requests for {}", *apn);
+  } else {
+    response.set_warning(DoubtAbout(*apn, node));
+  }
   return response;
 }
 
@@ -130,6 +158,7 @@ absl::StatusOr<v1::ListBackOffsResponse> ListBackOffs(const Node& node,
   for (const auto& listed : page.records) *response.add_back_offs() = DescribeRecord(listed, now);
   if (page.more) response.set_next_page_token(PageToken(page.records.back().key));
   response.set_total_size(page.total);
+  if (page.total == 0) response.set_warning(DoubtAbout(selector->apn, node));
   return response;
 }
 
@@ -143,6 +172,7 @@ absl::StatusOr<v1::ClearBackOffsResponse> ClearBackOffs(Node& node,
   v1::ClearBackOffsResponse response;
   response.set_cleared(node.store->Clear(*selector, absl::Now()));
   node.store->Commit();
+  if (response.cleared() == 0) response.set_warning(DoubtAbout(selector->apn, node));
   // The server's log holds no IMSI.
   spdlog::info("cleared {} back-offs of {} for {}", response.cleared(),
                selector->imsi ? "one subscriber" : "all subscribers",
@@ -156,6 +186,7 @@ absl::StatusOr<v1::BackupResponse> Backup(Node& node, const v1::BackupRequest& r
     return absl::InvalidArgumentError("directory: must be an absolute path");
   }
   if (absl::Status written = node.store->Backup(directory); !written.ok()) return written;
+  if (absl::Status copied = CopyLogKey(node, directory); !copied.ok()) return copied;
   spdlog::info("wrote a backup to {}", absl::Utf8SafeCHexEscape(directory));
   v1::BackupResponse response;
   response.set_directory(directory);

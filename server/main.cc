@@ -33,6 +33,13 @@ Value ValueOf(const std::string& flag, absl::StatusOr<Value> parsed) {
   return *std::move(parsed);
 }
 
+// 100 is far more likely meant as MiB than as bytes.
+std::string CheckUnit(const std::string& size) {
+  constexpr size_t kMostDoubtfulDigits = 3;
+  const bool bare = size.find_first_not_of("0123456789") == std::string::npos;
+  return bare && size.size() <= kMostDoubtfulDigits ? "needs a unit, as in 100MiB" : "";
+}
+
 class Flags {
  public:
   Flags() {
@@ -174,6 +181,7 @@ class Flags {
     auto* path = Add("--decision-log", "FILE", log.path, "Write decisions as JSON lines");
     const auto set_sample = [&log](const std::string& text) {
       log.sample = ValueOf("--decision-log-sample", policy::ParseShare(text));
+      if (log.sample == 0) throw CLI::ValidationError("--decision-log-sample", "must be above 0");
     };
     for (CLI::Option* option : {
              AddParsed("--decision-log-sample", "SHARE", set_sample,
@@ -186,6 +194,7 @@ class Flags {
              Add("--decision-log-max-size", "SIZE", log.max_file_bytes,
                  "Start a new file at this size")
                  ->transform(CLI::AsSizeValue(false).description(""))
+                 ->transform(CLI::Validator(CheckUnit, ""))
                  ->default_str(std::to_string(log.max_file_bytes >> 20) + "MiB"),
              Add("--decision-log-max-files", "N", log.max_files, "How many files are kept")
                  ->capture_default_str(),

@@ -48,8 +48,7 @@ absl::Status OpenStore(const Options& options, Node& node) {
 absl::Status OpenDecisionLog(const Options& options, Node& node) {
   if (options.decision_log.path.empty()) return absl::OkStatus();
   observe::DecisionLogOptions log = options.decision_log;
-  // Not beside the log, which people pass around.
-  log.key_path = node.data_dir + "/decision-log.key";
+  log.key_path = node.log_key_path();
   return Assign(node.decision_log, observe::DecisionLog::Open(log));
 }
 

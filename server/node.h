@@ -25,6 +25,9 @@ struct Node {
   // Tells `congestion` the capacities of the live policy.
   void PublishCapacities();
 
+  // Not beside the decision log, which people pass around.
+  std::string log_key_path() const { return data_dir + "/decision-log.key"; }
+
   absl::Time start_time;
   std::string data_dir;
   std::unique_ptr<Policies> policies;

@@ -28,7 +28,9 @@ class AdminCommand : public Command {
     const absl::StatusOr<Connection> connection = Connect();
     if (!connection.ok()) return connection.status();
     absl::StatusOr<Response> response = connection->Admin<Response>(method, request);
-    if (response.ok()) std::cout << (json ? ToJson(*response) + "\n" : describe(*response));
+    if (!response.ok()) return response;
+    std::cout << (json ? ToJson(*response) + "\n" : describe(*response));
+    if constexpr (requires { response->warning(); }) PrintWarning(response->warning());
     return response;
   }
 

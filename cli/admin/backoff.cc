@@ -41,10 +41,11 @@ absl::StatusOr<ExitCode> PrintRecords(const absl::StatusOr<Connection>& connecti
     for (const v1::StoredBackOff& entry : page->back_offs()) {
       if (printed++ == 0 && !json) {
         std::cout << absl::StrFormat(kRow, "IMSI", "APN", "TIME LEFT", "PRIORITY", "REJECTS",
-                                     "FORGOTTEN");
+                                     "KEPT UNTIL");
       }
       std::cout << (json ? ToJson(entry) + "\n" : Row(entry));
     }
+    PrintWarning(page->warning());
     total = page->total_size();
     request.set_page_token(page->next_page_token());
   } while (!request.page_token().empty() && printed < limit);
@@ -109,28 +110,31 @@ class List final : public AdminCommand {
 class Clear final : public AdminCommand {
  public:
   Help help() const override {
-    return {
-        "backoff clear",
-        "Forget the back-offs of a subscriber or an APN. A device still waits for its own timer.",
-        {"esmctl backoff clear 001010000000001", "esmctl backoff clear --apn=meters.iot"}};
+    return {"backoff clear",
+            "Forget stored back-offs. A device still waits for its own timer, and its place stays "
+            "booked.",
+            {"esmctl backoff clear 001010000000001", "esmctl backoff clear --apn=meters.iot"}};
   }
 
   std::vector<Flag> own_flags() override {
-    return {{"IMSI", "", &imsis_, "The subscriber. Without one, every subscriber of --apn"},
+    return {{"IMSI", "", &imsis_, "The subscribers. Without any, every subscriber of --apn"},
             {"--apn", "APN", &apn_, "Only this APN"}};
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
-    if (imsis_.size() > 1 || (imsis_.empty() && apn_.empty())) {
-      return UsageError("name one IMSI, an --apn, or both");
+    if (imsis_.empty() && apn_.empty()) return UsageError("name an IMSI, an --apn, or both");
+    for (const std::string& imsi : imsis_) {
+      if (absl::Status usage = CheckImsi(imsi); !usage.ok()) return usage;
     }
+    if (imsis_.empty()) imsis_.emplace_back();
     v1::ClearBackOffsRequest request;
     request.set_apn(apn_);
     for (const std::string& imsi : imsis_) {
-      if (absl::Status usage = CheckImsi(imsi); !usage.ok()) return usage;
       request.set_imsi(imsi);
+      const auto response = Call("ClearBackOffs", request, json, DescribeResponse);
+      if (!response.ok()) return response.status();
     }
-    return Exit(Call("ClearBackOffs", request, json, DescribeResponse));
+    return ExitCode::kSuccess;
   }
 
  private:
@@ -138,7 +142,7 @@ class Clear final : public AdminCommand {
     return "cleared " + Count(response.cleared(), "record") + "\n";
   }
 
-  // A list, so that a script's unset variable is an error rather than every subscriber.
+  // An empty one, as from a script's unset variable, is an error rather than every subscriber.
   std::vector<std::string> imsis_;
   std::string apn_;
 };

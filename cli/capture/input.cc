@@ -111,9 +111,7 @@ absl::StatusOr<InputReport> Input::Read(const ExchangeSink& sink, bool show_prog
 }
 
 void PrintWarnings(const InputReport& report) {
-  for (const std::string& warning : report.warnings) {
-    std::cerr << "esmctl: warning: " << Printable(warning) << '\n';
-  }
+  for (const std::string& warning : report.warnings) PrintWarning(warning);
 }
 
 }  // namespace esm::cli

@@ -42,7 +42,9 @@ class Decide final : public Command {
     std::vector<Flag> own = {
         {"HEX", "", &hex_, "The UE's message; - reads it from standard input"},
         {"--requests", "FILE", &requests_path_,
-         "One DecideRequest a line, as JSON with bytes in base64 or hex; - is standard input"},
+         "One DecideRequest a line, as JSON with bytes in base64 or hex, on top of the other "
+         "flags; "
+         "- is standard input"},
         {"--policy", "FILE", &policy_path_, "Decide by this file, with no server"},
         {"--at", "TIME", &at_,
          "With --policy: the time to decide at, in UTC, as 2030-01-31 02:00"}};
@@ -55,7 +57,7 @@ class Decide final : public Command {
     if (absl::Status status = CheckFlags(); !status.ok()) return status;
     absl::StatusOr<v1::DecideRequest> request = request_.Context();
     if (!request.ok()) return request.status();
-    if (requests_path_.empty()) {
+    if (requests_path_.empty() || request_.DescribeMessage()) {
       if (absl::Status status = SetMessage(*request); !status.ok()) return status;
     }
     if (absl::Status status = Open(); !status.ok()) return status;
@@ -69,7 +71,7 @@ class Decide final : public Command {
 
  private:
   absl::Status CheckFlags() {
-    if (!hex_.empty() + !requests_path_.empty() + request_.DescribeMessage() > 1) {
+    if (!hex_.empty() && (!requests_path_.empty() || request_.DescribeMessage())) {
       return UsageError(
           "give the UE's message once: as hex, by --requests, or by flags such as --apn");
     }

@@ -16,7 +16,7 @@ class RequestFlags {
  public:
   std::vector<Flag> flags();
 
-  // Whether a flag describes the UE's message, which hex or JSON would then contradict.
+  // Whether a flag describes the UE's message, which hex would then contradict.
   bool DescribeMessage() const;
 
   // The typed message, with PTI 1 and IPv4v6 unless a flag says otherwise.

@@ -86,6 +86,10 @@ std::vector<std::string> DescribeStorm(const Comparison& comparison) {
                       Time(storm.within), ShapeName(storm)),
       absl::StrFormat("At its capacity of %g/s, admitting them takes %s.", comparison.capacity,
                       Time(static_cast<double>(storm.devices) / comparison.capacity))};
+  if (static_cast<double>(storm.devices) < comparison.capacity * storm.within) {
+    sentences.emplace_back(
+        "On average they come more slowly than that, which raises every drain ratio.");
+  }
   std::vector<std::string> shares;
   for (const auto& [share, what] : {std::pair(storm.ignore_timers, "ignore timers"),
                                     std::pair(storm.low_priority, "are low priority"),

@@ -134,6 +134,10 @@ std::optional<TestFile> ReadTestFile(Report& report) {
     return std::nullopt;
   }
   std::optional<Node> root = policy::ParseYaml(*bytes, report);
+  if (root && root->Has("apns") && !root->Has("cases")) {
+    report.Error(root->place, "this is no file of cases but a policy, which `esmctl check` checks");
+    return std::nullopt;
+  }
   if (!root || !policy::Conform(*root, *v1::PolicyTestFile::descriptor(), report)) {
     return std::nullopt;
   }

@@ -44,7 +44,6 @@ cc_library(
     name = "load",
     srcs = [
         "apns.cc",
-        "apns.h",
         "causes.cc",
         "causes.h",
         "dead_rules.cc",
@@ -65,7 +64,10 @@ cc_library(
         "when.cc",
         "when.h",
     ],
-    hdrs = ["load.h"],
+    hdrs = [
+        "apns.h",
+        "load.h",
+    ],
     visibility = ["//:policy_users"],
     deps = [
         ":covers",

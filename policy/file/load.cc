@@ -90,7 +90,9 @@ LoadedPolicy ParsePolicy(std::string_view text, const std::string& path,
   Report report(path);
   LoadedPolicy loaded;
   std::optional<Node> root = ParseYaml(text, report);
-  if (root && Conform(*root, *v1::PolicyFile::descriptor(), report)) {
+  if (root && root->Has("cases") && !root->Has("apns")) {
+    report.Error(root->place, "this is no policy but a file of cases, which `esmctl test` runs");
+  } else if (root && Conform(*root, *v1::PolicyFile::descriptor(), report)) {
     loaded.policy = ReadPolicy(*root, Version(text), read_list, report);
   }
   loaded.diagnostics = report.Sorted();

@@ -103,6 +103,11 @@ TEST(SimulateCommand, ABarredSubscriberDoesNotKeepTheStormFromDraining) {
   EXPECT_EQ(Number(json, {"drain_seconds"}), 9.9);
 }
 
+TEST(SimulateCommand, SaysWhenAStormIsBelowTheCapacity) {
+  EXPECT_THAT(Simulate({"--devices=10"}, "a").out, HasSubstr("more slowly"));
+  EXPECT_THAT(Simulate({"--devices=2000", "--within=1s"}, "a").out, Not(HasSubstr("more slowly")));
+}
+
 TEST(SimulateCommand, CutsShortAStormThatNeverDrains) {
   const Value json = SimulateJson({"--devices=10", "--imsi-prefix=0010199"});
   EXPECT_TRUE(At(json, {"drain_ratio"}).has_null_value());

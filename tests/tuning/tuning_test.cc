@@ -51,6 +51,13 @@ TEST(Check, FailsOnAnErrorAndNamesItsPlace) {
   EXPECT_EQ(report.files(1).diagnostics(0).severity(), "error");
 }
 
+TEST(Check, AndTestEachPointToTheOtherForItsKindOfFile) {
+  EXPECT_THAT(RunEsmctl({"check", "deploy/policies/iot-fleet.test.yaml"}).err,
+              HasSubstr("`esmctl test`"));
+  EXPECT_THAT(RunEsmctl({"test", "deploy/policies/iot-fleet.yaml"}).err,
+              HasSubstr("`esmctl check`"));
+}
+
 TEST(Check, FailsOnAWarningOnlyIfStrict) {
   const std::string path = WriteTempFile("p.yaml", kPolicy);
   const ProgramResult result = RunEsmctl({"check", path});

@@ -84,6 +84,26 @@ TEST(Decide, JsonLinesShareStateAndFailOneByOne) {
   EXPECT_THAT(result.out, HasSubstr(R"("decided_by":"stored_back_off")"));
 }
 
+TEST(Decide, FlagsFillInWhatAJsonLineLeavesOut) {
+  EXPECT_THAT(Offline({"--requests=-", "--apn=ims", "--pdn-type=ipv4", "--json"},
+                      "{}\n{\"request\": {\"apn\": \"internet\"}}\n")
+                  .out,
+              ContainsRegex("VERDICT_ACCEPT.*\"ims\".*\n.*IPV6_ONLY_ALLOWED"));
+}
+
+TEST(Esmctl, NamesAnUnknownWordBeforeWhatIsMissing) {
+  const std::vector<std::pair<std::vector<std::string>, std::string>> calls = {
+      {{"backoffs"}, "backoffs is not known"},
+      {{"backoff", "ls"}, "ls is not known"},
+      {{"congestion", "set", "ims", "--fro=1m"}, "--fro=1m is not known"},
+      {{"--server=unix:x", "status"}, "flags go after the subcommand"}};
+  for (const auto& [arguments, complaint] : calls) {
+    const ProgramResult result = RunEsmctl(arguments);
+    EXPECT_EQ(result.exit_code, 2);
+    EXPECT_THAT(result.err, HasSubstr(complaint));
+  }
+}
+
 TEST(Decide, AsksAServer) {
   const ServerProcess server({.policy = kPolicy});
   const std::string imsi = "--imsi=" + TestImsi(1);

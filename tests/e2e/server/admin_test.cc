@@ -225,11 +225,32 @@ TEST_F(Admin, ShowsListsAndClearsBackOffs) {
   EXPECT_EQ(first.err, "2 of 5 records\n");
 
   EXPECT_EQ(Output({"backoff", "clear", TestImsi(2)}), "cleared 2 records\n");
-  EXPECT_EQ(Output({"backoff", "clear", "--apn=busy"}), "cleared 4 records\n");
+  EXPECT_EQ(Output({"backoff", "clear", TestImsi(4), TestImsi(9)}),
+            "cleared 1 record\ncleared 0 records\n");
+  EXPECT_EQ(Output({"backoff", "clear", "--apn=busy"}), "cleared 3 records\n");
   server_.Kill();
   server_.Start();
   EXPECT_EQ(FromJson<v1::StoredBackOff>(Output({"backoff", "list", "--json"})).imsi(), TestImsi(3));
   EXPECT_THAT(server_.Log(), Not(HasSubstr(TestImsi(2))));
+}
+
+TEST_F(Admin, AMistypedApnDoesNotPassInSilence) {
+  for (const std::vector<std::string>& command : {std::vector<std::string>{"congestion", "clear"},
+                                                  {"backoff", "list", "--apn"},
+                                                  {"backoff", "clear", "--apn"}}) {
+    const auto with = [&](const std::string& apn) {
+      std::vector<std::string> arguments = command;
+      arguments.push_back(apn);
+      return server_.Esmctl(arguments);
+    };
+    EXPECT_THAT(with("intenret"), ExitsWith(0, R"(did you mean "internet"?)"));
+    EXPECT_THAT(with("*"), ExitsWith(1, "not the wildcard"));
+    EXPECT_EQ(with("internet").err, "");
+  }
+  server_.WritePolicy("apns: {'*': {}}");
+  Output({"reload"});
+  EXPECT_THAT(server_.Esmctl({"congestion", "set", "intenret", "--for=1m"}),
+              ExitsWith(0, "check its spelling"));
 }
 
 TEST_F(Admin, PagesGiveEveryRecordOnceAndInOrder) {
@@ -265,6 +286,16 @@ TEST_F(Admin, ABackupOfALiveServerStartsAnother) {
       ServerProcess({.policy = kPolicy, .data_dir = backup}).Status();
   EXPECT_EQ(restored.storage().records(), 100);
   EXPECT_EQ(restored.congestion().manual_size(), 1);
+}
+
+TEST_F(Admin, ABackupKeepsThePseudonyms) {
+  server_.flags() = {"--decision-log=" + MakeTempDir() + "/log"};
+  server_.Restart();
+  const std::string backup = MakeTempDir() + "/backup";
+  Output({"backup", backup});
+  const std::string key = backup + "/decision-log.key";
+  EXPECT_EQ(ReadFile(key), ReadFile(server_.data_dir() + "/decision-log.key"));
+  EXPECT_EQ(std::filesystem::status(key).permissions(), std::filesystem::perms(0600));
 }
 
 TEST_F(Admin, WrongRequestsAreRefusedAndChangeNothing) {

@@ -77,6 +77,11 @@ TEST(Starting, AWrongFlagExitsWithTwo) {
                                  "--decision-log-unmasked", "--metrics-listen=9090"}) {
     EXPECT_THAT(Start({.flags = {flag}}), ExitsWith(2, flag.substr(0, flag.find('='))));
   }
+  for (const std::string flag :
+       {"--decision-log-sample=10", "--decision-log-sample=0%", "--decision-log-max-size=100"}) {
+    EXPECT_THAT(Start({.flags = {"--decision-log=log", flag}}),
+                ExitsWith(2, flag.substr(0, flag.find('='))));
+  }
   EXPECT_THAT(Start({.flags = {"--tls-cert", "", "--tls-key", ""}}), ExitsWith(2, "needs a value"));
 }
 
