@@ -29,6 +29,11 @@ package_group(
     packages = ["//policy/..."],
 )
 
+exports_files(
+    ["README.md"],
+    visibility = ["//tests:__subpackages__"],
+)
+
 cc_library(
     name = "version",
     hdrs = ["version.h"],

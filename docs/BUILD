@@ -4,6 +4,11 @@ package(default_visibility = ["//tests:__subpackages__"])
 exports_files(glob(["*.md"]))
 
 filegroup(
+    name = "pages",
+    srcs = glob(["*.md"]),
+)
+
+filegroup(
     name = "example",
     srcs = glob(["example/*"]),
 )

@@ -1,4 +1,4 @@
-# The policy in force at the start of docs/changing-a-policy.md.
+# The policy in force at the start of each guide.
 release: 18
 home_plmns: [001-01]
 default_apn: internet

@@ -54,7 +54,7 @@ need_build_packages() {
 
 need_test_packages() {
   need_build_packages
-  need_packages curl libbenchmark-dev libgmock-dev libgtest-dev libnghttp2-dev nats-server \
+  need_packages curl jq libbenchmark-dev libgmock-dev libgtest-dev libnghttp2-dev nats-server \
     openssl prometheus python3-grpcio python3-protobuf tshark
 }
 

@@ -2,11 +2,11 @@ cc_test(
     name = "operator_test",
     srcs = glob(["*.cc"]),
     data = [
+        "//:README.md",
         "//cli:esmctl",
         "//deploy/monitoring",
-        "//docs:changing-a-policy.md",
         "//docs:example",
-        "//docs:monitoring.md",
+        "//docs:pages",
         "//server:esmd",
     ],
     deps = [

@@ -1,4 +1,4 @@
-// Runs docs/changing-a-policy.md as it is written.
+// Runs the guides in docs/ as they are written.
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
@@ -46,6 +46,10 @@ std::string Script(const std::vector<Step>& steps, const std::string& directory)
     trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
   )";
   for (size_t i = 0; i < steps.size(); ++i) {
+    if (steps[i].command.starts_with("tail ")) {
+      // The log is written a moment after the answer.
+      script += "until [[ -s decisions.jsonl ]]; do kill -0 $!; sleep 0.1; done\n";
+    }
     absl::StrAppendFormat(&script, "{ %s\n} >%s/%d 2>&1\n", steps[i].command, directory, i);
     if (!steps[i].command.ends_with("&")) continue;
     // A person would see the server start before typing on.
@@ -67,8 +71,8 @@ void ExpectOutput(const Step& step, const std::string& output) {
   }
 }
 
-TEST(Guide, EveryCommandWorksAndPrintsWhatIsShown) {
-  const std::vector<Step> steps = ReadSteps("docs/changing-a-policy.md");
+void ExpectEveryCommandToWorkAndPrintWhatIsShown(const std::string& page) {
+  const std::vector<Step> steps = ReadSteps(page);
   ASSERT_GE(steps.size(), 10);
   const std::string directory = MakeTempDir();
   const ProgramResult shell =
@@ -84,6 +88,12 @@ TEST(Guide, EveryCommandWorksAndPrintsWhatIsShown) {
   }
   EXPECT_EQ(shell.exit_code, 0) << output;
 }
+
+TEST(Guide, ToChangingAPolicyWorks) {
+  ExpectEveryCommandToWorkAndPrintWhatIsShown("docs/changing-a-policy.md");
+}
+
+TEST(Guide, ToCalmingAStormWorks) { ExpectEveryCommandToWorkAndPrintWhatIsShown("docs/storm.md"); }
 
 std::string ExampleCapture() {
   CaptureBuilder capture;
