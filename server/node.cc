@@ -49,6 +49,11 @@ absl::Status OpenDecisionLog(const Options& options, Node& node) {
   if (options.decision_log.path.empty()) return absl::OkStatus();
   observe::DecisionLogOptions log = options.decision_log;
   log.key_path = node.log_key_path();
+  constexpr int64_t kSomeEntries = 4096;
+  if (log.max_file_bytes < kSomeEntries) {
+    spdlog::warn("--decision-log-max-size is only {} bytes; is its unit missing, as in 100MiB?",
+                 log.max_file_bytes);
+  }
   return Assign(node.decision_log, observe::DecisionLog::Open(log));
 }
 
@@ -82,7 +87,7 @@ void Node::PublishCapacities() {
   for (const policy::Rule& rule : live->rules.entries()) {
     if (rule.capacity) capacities.push_back(*rule.capacity);
   }
-  congestion.SetCapacities(std::move(capacities));
+  congestion.SetCapacities(std::move(capacities), absl::Now());
 }
 
 }  // namespace esm::server

@@ -129,15 +129,20 @@ void Congestion::SetDefaultShare(double share) {
   books_->pacer.SetDefaultShare(share);
 }
 
-void Congestion::SetCapacities(std::vector<Capacity> capacities) {
+void Congestion::SetCapacities(std::vector<Capacity> capacities, absl::Time now) {
   std::ranges::sort(capacities, {}, &Capacity::name);
   const std::lock_guard lock(books_->pacer_mutex);
-  books_->pacer.SetCapacities(std::move(capacities));
+  books_->pacer.SetCapacities(std::move(capacities), now);
 }
 
 std::vector<CapacityUsage> Congestion::Usage(absl::Time now) const {
   const std::lock_guard lock(books_->pacer_mutex);
   return books_->pacer.Usage(now);
+}
+
+std::vector<CapacityUsage> Congestion::UsageOfMet(absl::Time now) const {
+  const std::lock_guard lock(books_->pacer_mutex);
+  return books_->pacer.UsageOfMet(now);
 }
 
 }  // namespace esm::policy

@@ -47,9 +47,11 @@ class Congestion {
   void SetDefaultShare(double share);
 
   // The capacities of the policy in force. What is booked under their names stays.
-  void SetCapacities(std::vector<Capacity> capacities);
+  void SetCapacities(std::vector<Capacity> capacities, absl::Time now);
   // Of each of those, in the order of their names.
   std::vector<CapacityUsage> Usage(absl::Time now) const;
+  // Of those that a request or a stored booking has met. The others cost it nothing.
+  std::vector<CapacityUsage> UsageOfMet(absl::Time now) const;
 
  private:
   struct Books;

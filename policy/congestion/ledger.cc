@@ -74,7 +74,7 @@ void Ledger::Advance(Ticks now) {
 
 void Ledger::Configure(const Capacity& capacity, bool dry_run) {
   terms_ = {capacity.per_second, capacity.reserve};
-  if (dry_run && live_terms_.per_second > 0) return;
+  if (dry_run && configured()) return;
   live_terms_ = terms_;
   // A slot should hold a low-priority request too, but need not grow past the step of the timers
   // for that: every device can reach the slots that do.
@@ -83,8 +83,7 @@ void Ledger::Configure(const Capacity& capacity, bool dry_run) {
 }
 
 double Ledger::PerSecond(bool low_priority) const {
-  return terms_.per_second * share_.value_or(default_share_) *
-         (low_priority ? 1 - terms_.reserve : 1);
+  return terms_.per_second * share() * (low_priority ? 1 - terms_.reserve : 1);
 }
 
 bool Ledger::CanAdmit(Standing standing, bool low_priority) const {

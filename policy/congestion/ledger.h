@@ -53,6 +53,8 @@ class Ledger {
   void set_share(double share) { share_ = share; }
   void set_default_share(double share) { default_share_ = share; }
 
+  bool configured() const { return live_terms_.per_second > 0; }
+  double share() const { return share_.value_or(default_share_); }
   Ticks now() const { return now_; }
   // This node's rate, or what a low-priority request may use of it.
   double PerSecond(bool low_priority = false) const;

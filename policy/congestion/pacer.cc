@@ -84,6 +84,19 @@ void MovePlace(Planner& planner, const Claim& claim, std::optional<Ticks> wait) 
   if (wait) planner.Book(*wait);
 }
 
+CapacityUsage UsageOf(const std::string& name, Ledger& ledger, absl::Time now) {
+  ledger.Advance(ToTicks(now));
+  CapacityUsage usage{.name = name,
+                      .per_second = ledger.PerSecond(),
+                      .offered_per_second = ledger.offered().PerSecond(),
+                      .admitted_per_second = ledger.admitted().PerSecond(),
+                      .waiting = ledger.calendar().waiting()};
+  if (const std::optional<Ticks> last = ledger.calendar().BookedUntil()) {
+    usage.booked_until = now + ToDuration(*last - ledger.now());
+  }
+  return usage;
+}
+
 }  // namespace
 
 std::optional<Refusal> Pacer::Admit(const Demand& demand, const Moment& moment,
@@ -145,20 +158,33 @@ void Pacer::SetDefaultShare(double share) {
   for (auto& [name, ledger] : ledgers_) ledger.set_default_share(share);
 }
 
+void Pacer::SetCapacities(std::vector<Capacity> capacities, absl::Time now) {
+  capacities_ = std::move(capacities);
+  for (const Capacity& capacity : capacities_) {
+    if (ledgers_.contains(capacity.name) || HasStoredPlaces(capacity)) {
+      Open(&capacity, /*dry_run=*/false, ToTicks(now));
+    }
+  }
+}
+
 std::vector<CapacityUsage> Pacer::Usage(absl::Time now) {
   std::vector<CapacityUsage> usages;
   for (const Capacity& capacity : capacities_) {
-    const Ledger& ledger = *Open(&capacity, /*dry_run=*/false, ToTicks(now));
-    CapacityUsage& usage = usages.emplace_back(CapacityUsage{
-        .name = capacity.name,
-        .per_second = ledger.PerSecond(),
-        .offered_per_second = ledger.offered().PerSecond(),
-        .admitted_per_second = ledger.admitted().PerSecond(),
-        .waiting = ledger.calendar().waiting(),
-    });
-    if (const std::optional<Ticks> last = ledger.calendar().BookedUntil()) {
-      usage.booked_until = now + ToDuration(*last - ledger.now());
-    }
+    const auto ledger = ledgers_.find(capacity.name);
+    const bool met = ledger != ledgers_.end();
+    usages.push_back(met ? UsageOf(capacity.name, ledger->second, now)
+                         : CapacityUsage{capacity.name});
+    // The ledger may last have seen a request that began before a reload.
+    usages.back().per_second =
+        capacity.per_second * (met ? ledger->second.share() : default_share_);
+  }
+  return usages;
+}
+
+std::vector<CapacityUsage> Pacer::UsageOfMet(absl::Time now) {
+  std::vector<CapacityUsage> usages;
+  for (auto& [name, ledger] : ledgers_) {
+    if (ledger.configured()) usages.push_back(UsageOf(name, ledger, now));
   }
   return usages;
 }
@@ -176,9 +202,7 @@ Ledger* Pacer::Open(const Capacity* capacity, bool dry_run, Ticks now) {
   Ledger& ledger = LedgerNamed(capacity->name);
   ledger.Advance(now);
   ledger.Configure(*capacity, dry_run);
-  if (!stored_for_apns_.empty() || !stored_for_groups_.empty()) {
-    EnterStoredPlaces(*capacity, ledger, now);
-  }
+  if (HasStoredPlaces(*capacity)) EnterStoredPlaces(*capacity, ledger, now);
   return &ledger;
 }
 
@@ -195,9 +219,14 @@ Planner& Pacer::PlannerFor(const Demand& demand, Ticks now) {
   return planners_.try_emplace(key, std::move(ledgers), demand.low_priority, routes).first->second;
 }
 
+bool Pacer::HasStoredPlaces(const Capacity& capacity) const {
+  if (capacity.name.starts_with(kApnPrefix)) return stored_for_apns_.contains(capacity.name);
+  return !stored_for_groups_.empty() &&
+         stored_for_groups_.contains(Booking::GroupTag(capacity.name));
+}
+
 void Pacer::EnterStoredPlaces(const Capacity& capacity, Ledger& ledger, Ticks now) {
   const auto enter = [&](auto stored) {
-    if (stored.empty()) return;
     // In order of time they take the slots that they had.
     std::sort(stored.mapped().begin(), stored.mapped().end(),
               [](const StoredPlace& a, const StoredPlace& b) { return a.at < b.at; });

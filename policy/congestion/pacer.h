@@ -31,8 +31,9 @@ class Pacer {
   void Rebook(std::string_view apn, const Record& record, absl::Time now);
   void SetShare(std::string_view capacity_name, double share);
   void SetDefaultShare(double share);
-  void SetCapacities(std::vector<Capacity> capacities) { capacities_ = std::move(capacities); }
+  void SetCapacities(std::vector<Capacity> capacities, absl::Time now);
   std::vector<CapacityUsage> Usage(absl::Time now);
+  std::vector<CapacityUsage> UsageOfMet(absl::Time now);
 
  private:
   // A place from before a restart. It is entered when its ledger is first opened.
@@ -44,6 +45,7 @@ class Pacer {
   Ledger& LedgerNamed(std::string_view name);
   Ledger* Open(const Capacity* capacity, bool dry_run, Ticks now);
   Planner& PlannerFor(const Demand& demand, Ticks now);
+  bool HasStoredPlaces(const Capacity& capacity) const;
   void EnterStoredPlaces(const Capacity& capacity, Ledger& ledger, Ticks now);
 
   std::vector<Capacity> capacities_;

@@ -40,7 +40,7 @@ Shares::Shares(policy::Congestion& congestion, size_t nodes)
 
 Loads Shares::Measure(absl::Time now) const {
   Loads loads;
-  for (const policy::CapacityUsage& usage : congestion_.Usage(now)) {
+  for (const policy::CapacityUsage& usage : congestion_.UsageOfMet(now)) {
     const double capacity = usage.per_second / Lookup(shares_, usage.name, even_share_);
     const double demand =
         usage.offered_per_second + static_cast<double>(usage.waiting) / kWaitingSeconds;

@@ -72,7 +72,7 @@ class CongestionTest : public testing::Test {
   }
 
   CapacityUsage Usage() {
-    congestion_->SetCapacities({capacity_});
+    congestion_->SetCapacities({capacity_}, now_);
     return congestion_->Usage(now_).at(0);
   }
 
@@ -132,7 +132,13 @@ class CongestionTest : public testing::Test {
 
 TEST_F(CongestionTest, AdmitsEverythingWithoutACapacity) {
   EXPECT_EQ(Send(1000, {.apn = "internet"}), 1000);
-  EXPECT_THAT(congestion_->Usage(now_), testing::IsEmpty());
+  EXPECT_THAT(congestion_->UsageOfMet(now_), testing::IsEmpty());
+}
+
+TEST_F(CongestionTest, AnIdleCapacityIsListedButKeepsNoBooks) {
+  congestion_->SetDefaultShare(0.5);
+  EXPECT_EQ(Usage().per_second, 10);
+  EXPECT_THAT(congestion_->UsageOfMet(now_), testing::IsEmpty());
 }
 
 TEST_F(CongestionTest, AdmitsABurstOfOneSecond) {
@@ -262,7 +268,7 @@ TEST_F(CongestionTest, ADryRunUnderAnotherPolicyLeavesTheCapacityAlone) {
   Send(20);
   const Capacity larger{.name = capacity_.name, .per_second = 1000};
   EXPECT_FALSE(Ask({.apn = "meters", .apn_capacity = &larger, .dry_run = true}));
-  EXPECT_EQ(Usage().per_second, 20);
+  EXPECT_EQ(congestion_->UsageOfMet(now_).at(0).per_second, 20);
   EXPECT_EQ(Send(1), 0);
 }
 
@@ -440,7 +446,7 @@ TEST_F(CongestionTest, ThreadsAreNeverGivenTheSameRoom) {
       for (int i = 0; i < 500; ++i) {
         if (!congestion_->Admit(demand_, {kStart})) ++admitted;
         congestion_->SetManual({"other", 1, kStart + Minutes(1)});
-        congestion_->SetCapacities({capacity_});
+        congestion_->SetCapacities({capacity_}, now_);
         congestion_->Usage(kStart);
       }
     });

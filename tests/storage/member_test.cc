@@ -253,10 +253,6 @@ TEST_F(Members, TwoNodesOfOneNameAreTold) {
 // Devices that obey their timers, and come back to the node that refused them.
 class Storm : public Members {
  protected:
-  Storm() {
-    for (Node* node : nodes_) node->congestion->SetCapacities({capacity_});
-  }
-
   struct Device {
     Node* node;
     std::optional<policy::Record> record;
@@ -299,7 +295,7 @@ class Storm : public Members {
     ExpectToHaveDrained(start, admitted_, capacity_.per_second);
   }
 
-  double Rate(Node& node) { return node.congestion->Usage(node.store.now()).at(0).per_second; }
+  double Rate(Node& node) { return node.congestion->UsageOfMet(node.store.now()).at(0).per_second; }
 
   const policy::Capacity capacity_{.name = "apn/internet", .per_second = 100};
   std::mt19937_64 random_{1};
