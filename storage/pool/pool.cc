@@ -1,5 +1,6 @@
 #include "storage/pool/pool.h"
 
+#include <atomic>
 #include <future>
 #include <mutex>
 #include <stop_token>
@@ -56,13 +57,18 @@ class Pool::Runner {
       return status;
     }
 
+    bool published = false;
+    std::atomic<bool> delivered = false;
     std::promise<absl::Status> read_result;
     std::future<absl::Status> read_failure = read_result.get_future();
     const std::jthread reader(
-        [&](const std::stop_token& done) { read_result.set_value(Read(link, done)); });
+        [&](const std::stop_token& done) { read_result.set_value(Read(link, delivered, done)); });
     while (!stop.stop_requested()) {
       const absl::StatusOr<size_t> sent = Send(link, false);
       if (!sent.ok()) return sent.status();
+      published |= *sent > 0;
+      // A link that works in one direction only is an outage, and must not seem to mend each time.
+      if (published && delivered && reported_up_ != true) NoteLink(absl::OkStatus());
       const auto pause = *sent < kFullMessageSize ? kSendInterval : std::chrono::milliseconds(1);
       if (read_failure.wait_for(pause) == std::future_status::ready) return read_failure.get();
     }
@@ -76,7 +82,6 @@ class Pool::Runner {
     const size_t size = message->size();
     if (absl::Status status = link.Publish(*message); !status.ok()) return status;
     member_.Sent();
-    NoteLink(absl::OkStatus());
     return size;
   }
 
@@ -90,7 +95,7 @@ class Pool::Runner {
     return Send(link, true).status();
   }
 
-  absl::Status Read(Link& link, const std::stop_token& done) {
+  absl::Status Read(Link& link, std::atomic<bool>& delivered, const std::stop_token& done) {
     SteadyClock::time_point heard = SteadyClock::now();
     while (!done.stop_requested()) {
       const absl::StatusOr<std::optional<Delivery>> delivery = link.Read();
@@ -98,6 +103,7 @@ class Pool::Runner {
       if (delivery->has_value()) {
         member_.Receive(**delivery, absl::Now());
         heard = SteadyClock::now();
+        delivered = true;
       } else if (SteadyClock::now() - heard > kLongestSilence) {
         return absl::UnavailableError("NATS has stopped delivering");
       }
