@@ -35,6 +35,8 @@ void Redact(v1::DecisionLogEntry& entry) {
   if (read.ok() && HasTypedForm(read->message)) {
     // Made first, since the message points into the bytes that it replaces.
     v1::EsmRequest typed = TypedForm(read->message);
+    // The APN of the response is in it now.
+    typed.set_esm_information_transfer(read->information_missing);
     *request.mutable_request() = std::move(typed);
   } else if (request.has_nas_pdu()) {
     request.set_nas_pdu(Header(read.ok() ? read->message : nas::Uplink()));

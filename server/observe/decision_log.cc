@@ -96,10 +96,14 @@ class DecisionLog::Writer {
       stopping_ = true;
     }
     stop_.notify_one();
+    file_.LosePatience();
     if (thread_.joinable()) thread_.join();
   }
 
   absl::Status Start() {
+    if (std::error_code unknown; std::filesystem::is_fifo(options_.path, unknown)) {
+      spdlog::info("the decision log {} is a pipe: waiting until it has a reader", options_.path);
+    }
     absl::Status status = file_.Open();
     if (status.ok()) thread_ = std::thread([this] { Run(); });
     return status;

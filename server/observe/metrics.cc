@@ -78,10 +78,6 @@ std::string_view ApnLabel(const policy::Outcome& outcome) {
   return outcome.apn == nullptr ? "(other)" : std::string_view(outcome.apn->name);
 }
 
-std::string_view RuleLabel(const policy::Outcome& outcome) {
-  return outcome.decided_by_rule ? outcome.rule->name : Name(outcome.check);
-}
-
 // One thread's counts, on cache lines of their own.
 struct alignas(64) Shard {
   struct Histogram {
@@ -160,7 +156,7 @@ void Metrics::CountDecision(const v1::DecideResponse& response, const policy::Ou
   const std::string_view cause = CauseLabel(response);
   shard.CountBounded(
       kDecisions,
-      {policy::VerdictWord(response.verdict()), cause, ApnLabel(outcome), RuleLabel(outcome)}, 2);
+      {policy::VerdictWord(response.verdict()), cause, ApnLabel(outcome), outcome.decided_by()}, 2);
   if (const auto& ban = outcome.back_off_withheld) {
     shard.Count(kWithheld, {"back_off", ban->label, cause});
   }
@@ -182,12 +178,11 @@ void Metrics::CountShadow(policy::Difference difference, const policy::Outcome& 
   Shard& shard = shards_->Mine();
   // Agreement, by APN and rule, would only repeat the series of the decisions.
   if (difference == policy::Difference::kNone) return shard.Count(kShadow, {Name(difference)});
-  shard.CountBounded(kShadow, {Name(difference), ApnLabel(shadow), RuleLabel(shadow)}, 1);
+  shard.CountBounded(kShadow, {Name(difference), ApnLabel(shadow), shadow.decided_by()}, 1);
 }
 
-void Metrics::CountError(RequestError error, uint64_t requests) {
-  shards_->Mine().Count(kErrors, {error == RequestError::kInvalid ? "invalid" : "overload"},
-                        requests);
+void Metrics::CountError(RequestError error) {
+  shards_->Mine().Count(kErrors, {error == RequestError::kInvalid ? "invalid" : "overload"});
 }
 
 void Metrics::CountReload(bool succeeded) {

@@ -40,7 +40,7 @@ class Metrics {
   // For each request that the shadow policy decided too. `shadow` is that policy's outcome.
   void CountShadow(policy::Difference difference, const policy::Outcome& shadow);
 
-  void CountError(RequestError error, uint64_t requests = 1);
+  void CountError(RequestError error);
   void CountReload(bool succeeded);
 
   // From the arrival of a call, or of one message of a stream, until its answer is ready to leave.

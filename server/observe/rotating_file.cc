@@ -1,6 +1,7 @@
 #include "server/observe/rotating_file.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -22,13 +23,16 @@ RotatingFile::~RotatingFile() { Close(); }
 absl::Status RotatingFile::Open() {
   if (descriptor_ >= 0 && (!regular_ || IsAsWeLeftIt())) return absl::OkStatus();
   Close();
-  descriptor_ = open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0640);
+  descriptor_ = open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600);
   struct stat file = {};
   if (descriptor_ < 0 || fstat(descriptor_, &file) != 0) {
     return absl::ErrnoToStatus(errno, "cannot open " + path_);
   }
   regular_ = S_ISREG(file.st_mode);
-  if (!regular_) return absl::OkStatus();
+  if (!regular_) {
+    fcntl(descriptor_, F_SETFL, O_APPEND | O_NONBLOCK);
+    return absl::OkStatus();
+  }
   // What rotates is the file, not a link to it.
   std::error_code error;
   if (const auto target = std::filesystem::canonical(path_, error); !error) path_ = target;
@@ -76,6 +80,8 @@ absl::Status RotatingFile::Write(std::string_view bytes) {
     const ssize_t written = write(descriptor_, rest.data(), rest.size());
     if (written >= 0) {
       rest.remove_prefix(written);
+    } else if (errno == EAGAIN) {
+      if (!AwaitRoom()) return absl::UnavailableError("nobody is reading " + path_);
     } else if (errno != EINTR) {
       absl::Status status = absl::ErrnoToStatus(errno, "cannot write " + path_);
       // If this fails too, the size is wrong, and the next Open() ends the line.
@@ -85,6 +91,13 @@ absl::Status RotatingFile::Write(std::string_view bytes) {
   }
   if (regular_) size_ += std::ssize(bytes);
   return absl::OkStatus();
+}
+
+bool RotatingFile::AwaitRoom() {
+  constexpr int kSecondMs = 1000;
+  pollfd pipe = {.fd = descriptor_, .events = POLLOUT};
+  given_up_ = given_up_ || (poll(&pipe, 1, kSecondMs) == 0 && !patient_);
+  return !given_up_;
 }
 
 void RotatingFile::Close() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -27,7 +28,11 @@ class RotatingFile {
   // Writes whole lines to one file: all of them, or none. After a failure it may be called again.
   absl::Status Append(std::string_view lines);
 
+  // From now on, a pipe that takes nothing for a second fails for good. Any thread may call it.
+  void LosePatience() { patient_ = false; }
+
  private:
+  bool AwaitRoom();
   bool IsAsWeLeftIt() const;
   absl::Status EndTornLine();
   absl::Status Rotate();
@@ -41,6 +46,8 @@ class RotatingFile {
   bool regular_ = false;
   // Stays zero unless the file is regular.
   int64_t size_ = 0;
+  std::atomic<bool> patient_ = true;
+  bool given_up_ = false;
 };
 
 }  // namespace esm::observe

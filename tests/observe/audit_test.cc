@@ -108,6 +108,15 @@ TEST(Redact, KeepsTheDecisionOfAnyMessage) {
   EXPECT_GE(deciders.size(), 10);
 }
 
+TEST(Redact, LeavesNoInformationResponseToBeMissed) {
+  v1::DecisionLogEntry entry;
+  entry.mutable_request()->set_imsi("001010000000001");
+  entry.mutable_request()->set_nas_pdu(FromHex("0201d031 d1"));
+  entry.mutable_request()->set_esm_information_response(FromHex("0201da 2805 046e6f6e65"));
+  policy::Redact(entry);
+  EXPECT_EQ(Decided(entry.request()).response.warnings_size(), 0);
+}
+
 TEST(Compare, NamesTheWeightiestDifference) {
   v1::DecideResponse a;
   a.set_verdict(v1::VERDICT_ACCEPT);

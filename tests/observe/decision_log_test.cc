@@ -10,6 +10,7 @@
 #include <csignal>
 #include <filesystem>
 #include <fstream>
+#include <future>
 #include <map>
 #include <string>
 #include <thread>
@@ -201,6 +202,16 @@ TEST_F(DecisionLogTest, AStalledFileHoldsUpNoCallerAndEveryDropIsCounted) {
   close(reader);
   EXPECT_EQ(lines, counts.written);
   EXPECT_EQ(lines + counts.dropped_queue_full, 3'000);
+}
+
+TEST_F(DecisionLogTest, APipeThatIsNeverReadDoesNotHoldUpTheStop) {
+  ASSERT_EQ(mkfifo(options.path.c_str(), 0600), 0);
+  const int reader = open(options.path.c_str(), O_RDONLY | O_NONBLOCK);
+  Open();
+  for (int i = 0; i < 3'000; ++i) Add(Connect("", Imsi(i)));
+  auto stop = std::async(std::launch::async, [this] { log.reset(); });
+  EXPECT_EQ(stop.wait_for(std::chrono::minutes(1)), std::future_status::ready);
+  close(reader);
 }
 
 TEST_F(DecisionLogTest, AFullDiskLeavesWholeLinesAndWritingResumes) {

@@ -84,7 +84,7 @@ TEST_F(MetricsTest, CountsTheOtherEvents) {
   const v1::DecideRequest request = Connect("busy");
   metrics.CountShadow(policy::Difference::kNone, Decided(request).outcome);
   metrics.CountShadow(policy::Difference::kVerdict, Decided(request).outcome);
-  metrics.CountError(observe::RequestError::kOverload, 64);
+  for (int i = 0; i < 64; ++i) metrics.CountError(observe::RequestError::kOverload);
   metrics.CountReload(false);
   const std::string page = Page();
   for (const char* line : {
