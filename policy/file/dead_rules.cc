@@ -55,6 +55,21 @@ bool NamesProcedure(const Condition& when, bool passes_congestion) {
 
 bool IsCongestion(const Rule& rule) { return rule.reject == nas::Cause::kInsufficientResources; }
 
+bool MatchesOnlyWhatPassesCongestion(const Condition& when) {
+  return !when.procedure.empty() && !NamesProcedure(when, /*passes_congestion=*/false);
+}
+
+void WarnOfIdleCapacity(const Node& entry, const Rule& rule, Report& report) {
+  constexpr EnumSet kExempt = {v1::ESTABLISHMENT_CAUSE_EMERGENCY,
+                               v1::ESTABLISHMENT_CAUSE_HIGH_PRIORITY_ACCESS};
+  const auto causes = rule.when.establishment_cause;
+  if (MatchesOnlyWhatPassesCongestion(rule.when) ||
+      (!causes.empty() && (causes & kExempt) == causes)) {
+    report.Warn(entry.Find("capacity")->place,
+                "this capacity never applies: all that the rule matches passes congestion control");
+  }
+}
+
 // The APN and RAT are checked before the rules, so what fails those checks never reaches one.
 void WarnOfRefusedApns(const Node& entry, const Rule& rule, const Policy& policy, int64_t& effort,
                        Report& report) {
@@ -112,14 +127,14 @@ void CheckRules(std::span<const Node> nodes, const Policy& policy, Report& repor
   int64_t effort = EffortFor(rules.size());
   for (size_t i = 0; i < rules.size(); ++i) {
     const Rule& rule = rules[i];
+    if (rule.capacity) WarnOfIdleCapacity(nodes[i], rule, report);
     const auto counts = [&](const Rule& cover) {
       return !IsCongestion(cover) || IsCongestion(rule) ||
              !NamesProcedure(rule.when, /*passes_congestion=*/true);
     };
     if (const std::string_view why = Contradiction(rule.when, policy); !why.empty()) {
       Warn(nodes[i], "", why, report);
-    } else if (IsCongestion(rule) && !rule.when.procedure.empty() &&
-               !NamesProcedure(rule.when, /*passes_congestion=*/false)) {
+    } else if (IsCongestion(rule) && MatchesOnlyWhatPassesCongestion(rule.when)) {
       Warn(nodes[i], "", "no rule gives a modification or a disconnect #26 (TS 24.301 6.5.4.4.1)",
            report);
     } else if (const Rule* cover = FindCover(policy.rules, rule, effort, counts)) {

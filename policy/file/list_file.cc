@@ -180,6 +180,11 @@ int SkipWords(Rows& rows, std::string_view key) {
   return skipped;
 }
 
+// Unlike a cell that numbers something, such as "#8".
+bool LooksCommentedOut(std::string_view cell) {
+  return cell.starts_with('#') && cell.find_first_of("0123456789") != 1;
+}
+
 }  // namespace
 
 void ReadListFile(const ListFile& file, std::string_view key, Report& report,
@@ -208,6 +213,11 @@ void ReadListFile(const ListFile& file, std::string_view key, Report& report,
       refuse(rows.first_filled().place, absl::StrFormat("this row has no column %d", *column + 1));
       if (report.full()) return;
       continue;
+    }
+    if (column.value_or(0) > 0 && LooksCommentedOut(rows.cells().front().text)) {
+      const Place place = rows.cells().front().place;
+      report.Add({Diagnostic::Severity::kWarning, file.path, place.line, place.column,
+                  "this row counts: # starts a comment only if the list is in the first column"});
     }
     const Cell& cell = column ? rows.cells()[*column] : rows.first_filled();
     if (!cell.text.empty() && !take(cell.text, cell.place)) return;

@@ -309,5 +309,15 @@ TEST(Warnings, NeverCallARuleCoveredThatSomeRequestReaches) {
   EXPECT_GT(covered, 500);
 }
 
+TEST(Capacity, ThatCanNeverApplyIsAWarning) {
+  const auto with = [](const std::string& when) {
+    return Diagnostics(kApns + "rules: [{name: r, capacity: 1/h, when: {" + when + "}}]");
+  };
+  EXPECT_THAT(with("procedure: bearer_resource_modification"), HasSubstr("never applies"));
+  EXPECT_THAT(with("establishment_cause: high_priority_access"), HasSubstr("never applies"));
+  EXPECT_EQ(with("procedure: [pdn_disconnect, pdn_connectivity]"), "");
+  EXPECT_EQ(with("establishment_cause: [high_priority_access, mo_data]"), "");
+}
+
 }  // namespace
 }  // namespace esm::policy

@@ -51,6 +51,12 @@ TEST(ListFile, ReadsTheSameFromAnyExport) {
   }
 }
 
+TEST(ListFile, WarnsOfARowThatOnlyLooksCommentedOut) {
+  const LoadedPolicy loaded = LoadWithList("name,IMSI\n#bob,001010000000002\n");
+  EXPECT_THAT(WhenOf(loaded).imsi.at(0)->values(), UnorderedElementsAre(Digits("001010000000002")));
+  EXPECT_THAT(loaded.diagnostics.at(0).ToString(), HasSubstr("csv:2:1: warning: this row counts"));
+}
+
 TEST(ListFile, ReadsTheColumnThatIsNamed) {
   const LoadedPolicy loaded =
       LoadWithList("Old SIM,New SIM\n001010000000001,001010000000002\n", "imsi", "column: new sim");
