@@ -220,7 +220,7 @@ typedef struct esmc_failure {
   uint32_t timeout; /* enum esmc_timeout */
   /* With GTPv2 cause 18 or 19: the enum esmc_pdn_type that the gateway gave. */
   uint32_t granted_pdn_type;
-  /* As it comes with GTPv2 cause 113. With any cause, the timer is no shorter. */
+  /* As it comes with GTPv2 cause 113. A timer that is sent is no shorter. */
   bool has_pgw_back_off_time; /* needed only for zero seconds */
   uint32_t pgw_back_off_seconds;
 } esmc_failure;

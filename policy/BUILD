@@ -101,6 +101,7 @@ cc_library(
     hdrs = ["api_values.h"],
     deps = [
         "//nas:cause",
+        "//nas:downlink",
         "//nas:timer",
         "//proto:decision_proto",
     ],

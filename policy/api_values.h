@@ -5,6 +5,7 @@
 #include "esm/v1/decision.pb.h"
 #include "google/protobuf/duration.pb.h"
 #include "nas/cause.h"
+#include "nas/downlink.h"
 #include "nas/timer.h"
 
 namespace esm::policy {
@@ -24,6 +25,19 @@ void SetBackOff(nas::Timer<kCoding> timer, v1::BackOff& field) {
   } else {
     SetSeconds(timer.duration(), *field.mutable_duration());
   }
+}
+
+inline void WriteReject(const nas::Reject& reject, bool in_attach, v1::DecideResponse& response) {
+  response.set_verdict(v1::VERDICT_REJECT);
+  response.set_esm_cause(ToApi(reject.cause));
+  if (reject.ies.back_off) SetBackOff(*reject.ies.back_off, *response.mutable_back_off());
+  if (const auto& re_attempt = reject.ies.re_attempt) {
+    response.mutable_re_attempt()->set_other_rats_allowed(re_attempt->other_rats_allowed);
+    response.mutable_re_attempt()->set_equivalent_plmns_allowed(
+        re_attempt->equivalent_plmns_allowed);
+  }
+  response.set_esm_message(nas::Write(reject));
+  if (in_attach) response.set_emm_message(nas::Write(nas::AttachReject{reject}));
 }
 
 }  // namespace esm::policy

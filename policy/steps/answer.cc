@@ -75,19 +75,6 @@ Situation SituationOf(const Case& c, nas::Cause cause) {
           c.request.high_priority_access()};
 }
 
-void WriteReject(const nas::Reject& reject, bool in_attach, v1::DecideResponse& response) {
-  response.set_verdict(v1::VERDICT_REJECT);
-  response.set_esm_cause(ToApi(reject.cause));
-  if (reject.ies.back_off) SetBackOff(*reject.ies.back_off, *response.mutable_back_off());
-  if (const auto& re_attempt = reject.ies.re_attempt) {
-    response.mutable_re_attempt()->set_other_rats_allowed(re_attempt->other_rats_allowed);
-    response.mutable_re_attempt()->set_equivalent_plmns_allowed(
-        re_attempt->equivalent_plmns_allowed);
-  }
-  response.set_esm_message(nas::Write(reject));
-  if (in_attach) response.set_emm_message(nas::Write(nas::AttachReject{reject}));
-}
-
 void RememberTimer(Case& c, const Objection& objection, const ChosenTimer& chosen) {
   if (chosen.from_record && c.record) {
     c.outcome.from_record = true;

@@ -1,4 +1,5 @@
 // The answer when the MME went ahead and failed.
+#include "policy/exemption.h"
 #include "policy/proto_time.h"
 #include "policy/steps/steps.h"
 
@@ -86,10 +87,9 @@ Finding MapGatewayCause(Case& c) {
   if (gtpv2_cause != kApnCongestion) return objection;
 
   NoteApnCongestion(c);
-  if (c.Is(nas::Procedure::kBearerResourceModification) &&
-      objection.cause == kInsufficientResources) {
+  if (PassesCongestion(c.message().procedure) && objection.cause == kInsufficientResources) {
     return Objection{Check::kGatewayCause, kRejectedByGateway,
-                     "APN congestion may not give a modification #26 (6.5.4.4.1)"};
+                     "APN congestion holds back no modification or disconnect (6.5.4.4.1)"};
   }
   return objection;
 }

@@ -1,37 +1,32 @@
 // What the caller should know of its own request: facts that are missing, unusable or not used.
 // None is an error, since the UE is owed an answer all the same.
 #include <algorithm>
+#include <array>
 
 #include "nas/apn.h"
+#include "policy/proto_time.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {
 namespace {
 
+// The decision ended at step 1, and looked at nothing but the message.
+bool IsProtocolFault(const Case& c) {
+  constexpr std::array kChecks = {
+      Check::kNotARequest,         Check::kUnexpectedMessage,           Check::kInvalidPti,
+      Check::kInvalidHeaderBearer, Check::kInvalidMandatoryInformation, Check::kPtiInUse};
+  return c.response.verdict() != v1::VERDICT_ACCEPT &&
+         std::ranges::count(kChecks, c.outcome.check) > 0;
+}
+
 // A fault that is put down to the UE may be the caller's.
 void WarnOfBlame(Case& c) {
-  const v1::DecideRequest& source = c.source();
-  switch (c.outcome.check) {
-    case Check::kNotARequest:
-    case Check::kUnexpectedMessage:
-    case Check::kInvalidPti:
-    case Check::kInvalidHeaderBearer:
-    case Check::kInvalidMandatoryInformation:
-      if (c.response.verdict() != v1::VERDICT_ACCEPT && c.message().says_ciphered) {
-        c.Warn("nas_pdu: its security header says ciphered; pass it deciphered, if it is not");
-      }
-      break;
-    case Check::kPtiInUse:
-      if (source.has_failure() || !source.esm_information_response().empty()) {
-        c.Warn("active_ptis: leave out the PTI of the request itself");
-      }
-      break;
-    case Check::kUnknownBearer:
-      if (std::ranges::none_of(source.connections(), &v1::PdnConnection::default_bearer_id)) {
-        c.Warn("connections: none with a default_bearer_id was passed, so no bearer is known");
-      }
-      break;
-    default: break;
+  if (c.outcome.check == Check::kPtiInUse) {
+    if (c.source().has_failure() || !c.source().esm_information_response().empty()) {
+      c.Warn("active_ptis: leave out the PTI of the request itself");
+    }
+  } else if (c.message().says_ciphered) {
+    c.Warn("nas_pdu: its security header says ciphered; pass it deciphered, if it is not");
   }
 }
 
@@ -59,10 +54,15 @@ void WarnOfUnreadApn(Case& c) {
   if (c.message().apn_unreadable) c.Warn("an APN could not be read, and counts as absent (7.7.1)");
 }
 
-// A bearer or disconnect request takes these facts from the connection that it names.
-void WarnOfConnectivityFields(Case& c) {
+// A bearer or disconnect request takes its facts from the connection that it names.
+void WarnOfConnectionFacts(Case& c) {
+  if (c.outcome.check == Check::kUnknownBearer &&
+      std::ranges::none_of(c.source().connections(), &v1::PdnConnection::default_bearer_id)) {
+    c.Warn("connections: none with a default_bearer_id was passed, so no bearer is known");
+  }
   const v1::EsmRequest& typed = c.source().request();
-  if (!typed.apn().empty() && nas::NormalizeApn(typed.apn()) != c.apn) {
+  if (c.request.connection != nullptr && !typed.apn().empty() &&
+      nas::NormalizeApn(typed.apn()) != c.apn) {
     c.Warn("request.apn was not used: the APN is that of the connection with eps_bearer_id");
   }
   const auto type = nas::RequestTypeFromCode(typed.request_type());
@@ -80,21 +80,23 @@ void WarnOfFailureFields(Case& c) {
   if (!granted && failure.granted_pdn_type() != v1::PDN_TYPE_UNSPECIFIED) {
     c.Warn("failure.granted_pdn_type was not used: it goes with GTPv2 cause 18 or 19");
   }
-  if (failure.has_pgw_back_off_time() && (granted || failure.has_timeout())) {
-    c.Warn("failure.pgw_back_off_time was not used: it goes with a cause that refuses");
+  if (FromProto(failure.pgw_back_off_time()) > absl::ZeroDuration() &&
+      (failure.has_timeout() || !c.response.has_back_off())) {
+    c.Warn("failure.pgw_back_off_time was not used: it goes with a refusal that may carry a timer");
   }
 }
 
 }  // namespace
 
 void AddWarnings(Case& c) {
-  WarnOfBlame(c);
+  const bool connectivity = c.Is(nas::Procedure::kPdnConnectivity);
+  if (connectivity && c.source().has_request()) WarnOfCodes(c, c.source().request());
+  if (IsProtocolFault(c)) return WarnOfBlame(c);
   if (c.message().kind != nas::UplinkKind::kRequest) return;
-  if (c.Is(nas::Procedure::kPdnConnectivity)) {
-    if (c.source().has_request()) WarnOfCodes(c, c.source().request());
+  if (connectivity) {
     WarnOfUnreadApn(c);
   } else {
-    WarnOfConnectivityFields(c);
+    WarnOfConnectionFacts(c);
   }
   if (c.source().has_failure()) WarnOfFailureFields(c);
 }

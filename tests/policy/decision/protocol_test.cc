@@ -115,6 +115,15 @@ TEST(Caller, AFaultNamesItsField) {
   EXPECT_EQ(field_of({}), "message");
 }
 
+TEST(Protocol, NoCongestionGivesADisconnectCause26) {
+  const auto ask = [](const std::string& failure) {
+    return Network("check_causes: {gateway_timeout: 26}")
+        .Send(kDisconnectRequest, "connections {default_bearer_id: 5} " + failure);
+  };
+  EXPECT_EQ(ask("failure {gtpv2_cause: 113}"), "reject #30");
+  EXPECT_EQ(ask("failure {timeout: TIMEOUT_GATEWAY}"), "reject #34");
+}
+
 TEST(Caller, AnApnInLabelsIsReadAsInAMessage) {
   EXPECT_EQ(Network().Decide(Typed(R"(apn: '\003ims')")).apn(), "ims");
   EXPECT_EQ(Network().Decide(Typed(R"(apn: '\006meters\003iot')")).apn(), "meters.iot");
@@ -146,6 +155,12 @@ TEST(Caller, ASlipThatIsNoErrorGetsOneWarning) {
       {Typed("", "failure {timeout: 2 pgw_back_off_time {seconds: 9}}"), "failure.pgw_back_off"},
       {Typed("", "failure {gtpv2_cause: 73 pgw_back_off_time {seconds: 9}}"), ""},
       {Typed("esm_information_transfer: true", "failure {timeout: 1}"), ""},
+      {Typed(disconnect, connected + " failure {gtpv2_cause: 113 pgw_back_off_time {seconds: 9}}"),
+       "failure.pgw_back_off_time"},
+      // After a protocol fault, the other facts were never looked at.
+      {Typed(disconnect + "apn: 'internet' pti: 255", connected), ""},
+      {Typed("pti: 255", "failure {gtpv2_cause: 18 granted_pdn_type: 1}"), ""},
+      {Pdu("02 00 D0 11 D1"), ""},
   };
   for (const auto& [request, start] : slips) {
     const v1::DecideResponse response = Network().Decide(request);
