@@ -1,6 +1,8 @@
 // Reads the value of a flag as a policy file's is read, so that it is spelled alike in both.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -13,6 +15,11 @@
 #include "policy/file/values.h"
 
 namespace esm::cli {
+
+inline absl::Status CheckRange(std::string_view flag, std::optional<int64_t> value, int64_t max) {
+  if (!value || (*value >= 0 && *value <= max)) return absl::OkStatus();
+  return UsageError(absl::StrFormat("%s: must be 0 to %d", flag, max));
+}
 
 // Each call leaves its target as it is if the flag was not given, or is wrong.
 class FlagReader {

@@ -58,7 +58,8 @@ class Parser {
 
  private:
   ExitCode Exit(const CLI::ParseError& error) const {
-    const std::vector<std::string> unknown = app_.remaining(/*recurse=*/true);
+    std::vector<std::string> unknown = app_.remaining(/*recurse=*/true);
+    std::erase(unknown, "--");
     if (error.get_exit_code() == 0 || unknown.empty()) {
       return app_.exit(error) == 0 ? ExitCode::kSuccess : ExitCode::kUsage;
     }

@@ -36,6 +36,10 @@ void PrintWarning(std::string_view warning) {
   if (!warning.empty()) std::cerr << "esmctl: warning: " << Printable(warning) << '\n';
 }
 
+std::string Count(uint64_t count, std::string_view noun) {
+  return absl::StrFormat("%d %s%s", count, noun, count == 1 ? "" : "s");
+}
+
 std::string Hex(std::string_view bytes) {
   return absl::BytesToHexString(absl::string_view(bytes.data(), bytes.size()));
 }

@@ -19,6 +19,9 @@ std::string Printable(std::string_view text);
 // One line on standard error, unless it is empty.
 void PrintWarning(std::string_view warning);
 
+// "1 record", "2 records".
+std::string Count(uint64_t count, std::string_view noun);
+
 std::string Hex(std::string_view bytes);
 
 // One line in the JSON mapping of Protobuf, with the field names of the .proto file.

@@ -82,16 +82,16 @@ std::optional<Downlink> ReadEmm(Reader reader) {
   if (!cause) return std::nullopt;
 
   MobilityReject reject{procedure, *cause, std::nullopt};
+  std::optional<Downlink> inner;
   OptionalIes ies = procedure == kService ? OptionalIes(reader, kT3442) : OptionalIes(reader);
   while (const auto ie = ies.Next()) {
     if (ie->iei == kT3346Iei) reject.t3346 = Timer2::FromOctet(ie->first_octet());
-    if (ie->iei != kEsmContainerIei || procedure != kAttach) continue;
-    const auto inner = ReadEsm(ie->value);
-    if (inner && std::holds_alternative<Reject>(*inner)) {
-      return AttachReject{std::get<Reject>(*inner), *cause};
-    }
+    if (ie->iei == kEsmContainerIei && procedure == kAttach) inner = ReadEsm(ie->value);
   }
-  return reject;
+  // 5.5.1.2.5: under congestion T3346 holds the UE, whatever the ESM message says.
+  const bool congestion = *cause == MobilityReject::kCongestion && reject.t3346;
+  if (congestion || !inner || !std::holds_alternative<Reject>(*inner)) return reject;
+  return AttachReject{std::get<Reject>(*inner), *cause};
 }
 
 }  // namespace

@@ -24,6 +24,7 @@ constexpr uint32_t kMaxPageSize = 20'000;
 
 // Empty for no APN, and for one that the policy names.
 std::string DoubtAbout(const std::string& apn, const policy::Policy& policy) {
+  if (apn == "*") return "\"*\" is no wildcard here";
   if (apn.empty() || policy.apns.contains(apn)) return "";
   if (policy.apns.contains("*")) {
     return absl::StrFormat("\"%s\" is in the policy only as \"*\", so check its spelling", apn);
@@ -39,6 +40,7 @@ absl::StatusOr<policy::ManualCongestion> ReadOrder(const v1::SetCongestionReques
                                                    const policy::Policy& policy, absl::Time now) {
   const absl::StatusOr<std::string> apn = ReadApnField(request.apn());
   if (!apn.ok()) return apn.status();
+  if (*apn == "*") return absl::InvalidArgumentError("apn: name one APN, not the wildcard");
   if (policy.FindApn(*apn) == nullptr) {
     return absl::InvalidArgumentError("apn: " + DoubtAbout(*apn, policy));
   }

@@ -33,13 +33,6 @@ Value ValueOf(const std::string& flag, absl::StatusOr<Value> parsed) {
   return *std::move(parsed);
 }
 
-// 100 is far more likely meant as MiB than as bytes.
-std::string CheckUnit(const std::string& size) {
-  constexpr size_t kMostDoubtfulDigits = 3;
-  const bool bare = size.find_first_not_of("0123456789") == std::string::npos;
-  return bare && size.size() <= kMostDoubtfulDigits ? "needs a unit, as in 100MiB" : "";
-}
-
 class Flags {
  public:
   Flags() {
@@ -194,7 +187,6 @@ class Flags {
              Add("--decision-log-max-size", "SIZE", log.max_file_bytes,
                  "Start a new file at this size")
                  ->transform(CLI::AsSizeValue(false).description(""))
-                 ->transform(CLI::Validator(CheckUnit, ""))
                  ->default_str(std::to_string(log.max_file_bytes >> 20) + "MiB"),
              Add("--decision-log-max-files", "N", log.max_files, "How many files are kept")
                  ->capture_default_str(),

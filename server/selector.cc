@@ -12,7 +12,6 @@ absl::StatusOr<std::string> ReadApnField(const std::string& apn) {
     return absl::InvalidArgumentError(
         absl::StrFormat("apn: must be 1 to %d printable ASCII characters", nas::kMaxApnSize));
   }
-  if (normalized == "*") return absl::InvalidArgumentError("apn: name one APN, not the wildcard");
   return normalized;
 }
 

@@ -29,10 +29,6 @@ std::string Describe(const google::protobuf::Duration& duration) {
   return nas::Describe(absl::Ceil(FromProto(duration), absl::Seconds(1)));
 }
 
-std::string Count(uint64_t count, std::string_view noun) {
-  return absl::StrFormat("%d %s%s", count, std::string(noun), count == 1 ? "" : "s");
-}
-
 std::string Describe(const v1::ManualCongestion& order) {
   return absl::StrFormat("%s: shedding %g%% until %s", Printable(order.apn()), order.share() * 100,
                          Describe(order.end_time()));

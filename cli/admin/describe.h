@@ -1,9 +1,7 @@
 // The admin service's values, in words.
 #pragma once
 
-#include <cstdint>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "esm/v1/admin.pb.h"
@@ -14,8 +12,6 @@ namespace esm::cli {
 std::string Describe(const google::protobuf::Timestamp& time);
 // In whole seconds, rounded up.
 std::string Describe(const google::protobuf::Duration& duration);
-// "1 record", "2 records".
-std::string Count(uint64_t count, std::string_view noun);
 
 // One line each, without its end.
 std::string Describe(const v1::ManualCongestion& order);

@@ -28,13 +28,8 @@ v1::DecideResponse Answer(v1::Verdict verdict, int cause) {
 }
 
 v1::DecideResponse Answer(const nas::Reject& reject) {
-  v1::DecideResponse answer = Answer(v1::VERDICT_REJECT, nas::Number(reject.cause));
-  answer.set_esm_message(nas::Write(reject));
-  if (reject.ies.back_off) policy::SetBackOff(*reject.ies.back_off, *answer.mutable_back_off());
-  if (const auto& re_attempt = reject.ies.re_attempt) {
-    answer.mutable_re_attempt()->set_other_rats_allowed(re_attempt->other_rats_allowed);
-    answer.mutable_re_attempt()->set_equivalent_plmns_allowed(re_attempt->equivalent_plmns_allowed);
-  }
+  v1::DecideResponse answer;
+  policy::WriteReject(reject, /*in_attach=*/false, answer);
   return answer;
 }
 

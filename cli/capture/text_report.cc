@@ -15,10 +15,6 @@ namespace {
 
 using policy::Difference;
 
-std::string Count(int64_t number, const std::string& noun) {
-  return absl::StrFormat("%d %s%s", number, noun, number == 1 ? "" : "s");
-}
-
 std::string Row(const std::string& label, const std::string& text) {
   return absl::StrFormat("  %-8s %s\n", label, Printable(text));
 }

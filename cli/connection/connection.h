@@ -26,7 +26,6 @@ struct ConnectionOptions {
   // Empty: a minute.
   std::string timeout;
 
-  bool given() const { return !server.empty() || tls.enabled() || !timeout.empty(); }
   // `own`, followed by --server, --timeout and the TLS flags.
   std::vector<Flag> Flags(std::vector<Flag> own = {});
 };

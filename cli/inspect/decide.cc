@@ -75,8 +75,12 @@ class Decide final : public Command {
       return UsageError(
           "give the UE's message once: as hex, by --requests, or by flags such as --apn");
     }
-    if (!policy_path_.empty() && connection_options_.given()) {
-      return UsageError("give --policy or a server's flags, not both");
+    if (!policy_path_.empty() && !connection_options_.server.empty()) {
+      return UsageError("give --policy or --server, not both");
+    }
+    if (!policy_path_.empty() &&
+        (connection_options_.tls.enabled() || !connection_options_.timeout.empty())) {
+      PrintWarning("with --policy no server is asked, so --timeout and the TLS flags do nothing");
     }
     if (at_.empty()) return absl::OkStatus();
     if (policy_path_.empty()) return UsageError("--at needs --policy: a server has its own clock");
@@ -136,6 +140,9 @@ class Decide final : public Command {
   absl::Status DecideLine(v1::DecideRequest context, const std::string& line) {
     const absl::StatusOr<v1::DecideRequest> request = ParseRequestJson(line);
     if (!request.ok()) return request.status();
+    if (context.has_request() && request->message_case() != v1::DecideRequest::MESSAGE_NOT_SET) {
+      return absl::InvalidArgumentError("it has a message, and so have flags such as --apn");
+    }
     context.MergeFrom(*request);
     return DecideAndPrint(context);
   }

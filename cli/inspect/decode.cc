@@ -1,9 +1,9 @@
 // esmctl decode
-#include <algorithm>
 #include <iostream>
 
 #include "absl/strings/str_format.h"
 #include "cli/command.h"
+#include "cli/flag_reader.h"
 #include "cli/inspect/answer_text.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/release_flag.h"
@@ -127,7 +127,8 @@ Decoded DecodeUplink(const nas::Uplink& message) {
 }
 
 struct DownlinkDecoder {
-  Decoded operator()(const nas::Reject& reject, bool in_attach = false) const {
+  Decoded operator()(const nas::Reject& reject, std::optional<int> emm_cause = {}) const {
+    const bool in_attach = emm_cause.has_value();
     Decoded decoded(absl::StrFormat("%s REJECT", nas::Name(reject.procedure)));
     decoded.AddFlag("in_attach", "in attach", in_attach);
     decoded.AddNumber("pti", "PTI", reject.pti);
@@ -143,14 +144,16 @@ struct DownlinkDecoder {
     circumstances.in_attach = in_attach;
     decoded.AddBrokenRules(policy::BrokenRules(
         reject, {release, reject.procedure, ue.emergency, ue.high_priority_access}));
-    decoded.AddForecast(policy::Forecast(reject, circumstances));
+    if (emm_cause) decoded.AddNumber("emm_cause", "EMM cause", *emm_cause);
+    // 5.5.1.2.5: with any other EMM cause, that is what the UE goes by.
+    if (!emm_cause || emm_cause == nas::AttachReject::kEsmFailure) {
+      decoded.AddForecast(policy::Forecast(reject, circumstances));
+    }
     return decoded;
   }
 
   Decoded operator()(const nas::AttachReject& message) const {
-    Decoded decoded = (*this)(message.reject, /*in_attach=*/true);
-    decoded.AddNumber("emm_cause", "EMM cause", message.emm_cause);
-    return decoded;
+    return (*this)(message.reject, message.emm_cause);
   }
 
   Decoded operator()(const nas::Status& message) const {
@@ -209,7 +212,10 @@ class Decode final : public Command {
   absl::StatusOr<ExitCode> Run(bool json) override {
     const absl::StatusOr<policy::Release> release = release_.Get();
     if (!release.ok()) return release.status();
-    if (ue_release_) ue_.release = std::clamp<int64_t>(*ue_release_, 0, UINT8_MAX);
+    if (absl::Status range = CheckRange("--ue-release", ue_release_, UINT8_MAX); !range.ok()) {
+      return range;
+    }
+    if (ue_release_) ue_.release = *ue_release_;
     const absl::StatusOr<std::string> pdu = ReadHexArguments(hex_);
     if (!pdu.ok()) return UsageError(std::string(pdu.status().message()));
 

@@ -17,11 +17,6 @@
 namespace esm::cli {
 namespace {
 
-absl::Status CheckRange(std::string_view flag, std::optional<int64_t> value, int64_t max) {
-  if (!value || (*value >= 0 && *value <= max)) return absl::OkStatus();
-  return UsageError(absl::StrFormat("%s: must be 0 to %d", flag, max));
-}
-
 // No NAS message has base64 that starts with a digit, and no TFT one that is all hex.
 absl::Status HexToBase64(google::protobuf::Struct& object) {
   constexpr auto kBytesFields = std::to_array<std::string_view>(

@@ -11,10 +11,6 @@
 namespace esm::cli {
 namespace {
 
-std::string Count(size_t count, std::string_view noun) {
-  return absl::StrFormat("%d %s%s", count, noun, count == 1 ? "" : "s");
-}
-
 std::string Summary(const policy::LoadedPolicy& loaded, bool ok) {
   if (loaded.policy == nullptr) return "not usable";
   return absl::StrFormat("%s, version %s: %s, %s, %s", ok ? "ok" : "not ok with --strict",

@@ -85,10 +85,16 @@ TEST(Decide, JsonLinesShareStateAndFailOneByOne) {
 }
 
 TEST(Decide, FlagsFillInWhatAJsonLineLeavesOut) {
-  EXPECT_THAT(Offline({"--requests=-", "--apn=ims", "--pdn-type=ipv4", "--json"},
-                      "{}\n{\"request\": {\"apn\": \"internet\"}}\n")
-                  .out,
-              ContainsRegex("VERDICT_ACCEPT.*\"ims\".*\n.*IPV6_ONLY_ALLOWED"));
+  const ProgramResult result =
+      Offline({"--requests=-", "--apn=ims"}, "{}\n{\"nas_pdu\": \"0205d011\"}\n");
+  EXPECT_THAT(result.out, ContainsRegex("^accept.*APN +ims"));
+  EXPECT_THAT(result.err, HasSubstr("-:2: it has a message"));
+}
+
+TEST(Decide, WarnsOfAServersFlagThatDoesNothing) {
+  const ProgramResult result = Offline({"--tls-ca=ca.pem"});
+  EXPECT_EQ(result.exit_code, 0);
+  EXPECT_THAT(result.err, HasSubstr("the TLS flags do nothing"));
 }
 
 TEST(Esmctl, NamesAnUnknownWordBeforeWhatIsMissing) {
@@ -96,6 +102,8 @@ TEST(Esmctl, NamesAnUnknownWordBeforeWhatIsMissing) {
       {{"backoffs"}, "backoffs is not known"},
       {{"backoff", "ls"}, "ls is not known"},
       {{"congestion", "set", "ims", "--fro=1m"}, "--fro=1m is not known"},
+      {{"replay", "--", "log"}, "--policy is required"},
+      {{"decode", "--ue-release=-3", "0205d11b"}, "--ue-release: must be 0 to 255"},
       {{"--server=unix:x", "status"}, "flags go after the subcommand"}};
   for (const auto& [arguments, complaint] : calls) {
     const ProgramResult result = RunEsmctl(arguments);
@@ -117,7 +125,6 @@ TEST(Decide, AsksAServer) {
 TEST(Decide, AWrongCallExitsWith2AndSaysWhy) {
   const std::vector<std::pair<std::vector<std::string>, std::string>> calls = {
       {{"--rat=5g"}, R"("wb_eutran", "nb_iot", "lte_m")"},
-      {{"--tls-ca=ca.pem"}, "not both"},
       {{"--imsi=12ab"}, "imsi: must be 6 to 15 digits"},
       {{"--pti=256"}, "--pti"},
       {{"--apn=ims", "0205d011"}, "once"},
@@ -157,6 +164,13 @@ TEST(Decode, ReportsBrokenRulesAndTheForecast) {
   EXPECT_THAT(RunEsmctl({"decode", "--release=17", "0205d11c3701a5"}).out, HasSubstr("ILLEGAL"));
   EXPECT_THAT(RunEsmctl({"decode", "--json", "0205d11b"}).out,
               AllOf(HasSubstr(R"("broken_rules":[])"), HasSubstr(R"("min_wait":"720s")")));
+}
+
+TEST(Decode, ForecastsNothingFromTheEsmCauseUnlessEmmSaysItFailed) {
+  EXPECT_THAT(RunEsmctl({"decode", "0744167800040201d11a5f0125"}).out,
+              ContainsRegex("ATTACH REJECT\n.*EMM cause +22.*T3346 +5m"));
+  EXPECT_THAT(RunEsmctl({"decode", "--json", "07440f7800040201d142"}).out,
+              AllOf(HasSubstr(R"("esm_cause":66)"), Not(HasSubstr("ue_forecast"))));
 }
 
 TEST(Causes, ListsWhatEachAllows) {

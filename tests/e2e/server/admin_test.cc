@@ -244,7 +244,7 @@ TEST_F(Admin, AMistypedApnDoesNotPassInSilence) {
       return server_.Esmctl(arguments);
     };
     EXPECT_THAT(with("intenret"), ExitsWith(0, R"(did you mean "internet"?)"));
-    EXPECT_THAT(with("*"), ExitsWith(1, "not the wildcard"));
+    EXPECT_THAT(with("*"), ExitsWith(0, "no wildcard here"));
     EXPECT_EQ(with("internet").err, "");
   }
   server_.WritePolicy("apns: {'*': {}}");

@@ -77,12 +77,18 @@ TEST(Starting, AWrongFlagExitsWithTwo) {
                                  "--decision-log-unmasked", "--metrics-listen=9090"}) {
     EXPECT_THAT(Start({.flags = {flag}}), ExitsWith(2, flag.substr(0, flag.find('='))));
   }
-  for (const std::string flag :
-       {"--decision-log-sample=10", "--decision-log-sample=0%", "--decision-log-max-size=100"}) {
+  for (const std::string flag : {"--decision-log-sample=10", "--decision-log-sample=0%"}) {
     EXPECT_THAT(Start({.flags = {"--decision-log=log", flag}}),
                 ExitsWith(2, flag.substr(0, flag.find('='))));
   }
   EXPECT_THAT(Start({.flags = {"--tls-cert", "", "--tls-key", ""}}), ExitsWith(2, "needs a value"));
+}
+
+TEST(Starting, ASizeThatSeemsToLackItsUnitIsPointedOut) {
+  const ServerProcess server(
+      {.flags = {"--decision-log=" + MakeTempDir() + "/log", "--decision-log-max-size=100",
+                 "--decision-log-sample=10%"}});
+  EXPECT_THAT(server.Log(), HasSubstr("only 100 bytes"));
 }
 
 TEST(Starting, StateAndLogsArePrivateAndTheSocketIsTheGroups) {
