@@ -43,8 +43,7 @@ class Decide final : public Command {
         {"HEX", "", &hex_, "The UE's message; - reads it from standard input"},
         {"--requests", "FILE", &requests_path_,
          "One DecideRequest a line, as JSON with bytes in base64 or hex, on top of the other "
-         "flags; "
-         "- is standard input"},
+         "flags; - is standard input"},
         {"--policy", "FILE", &policy_path_, "Decide by this file, with no server"},
         {"--at", "TIME", &at_,
          "With --policy: the time to decide at, in UTC, as 2030-01-31 02:00"}};

@@ -1,6 +1,8 @@
 // The pool's threads against a real NATS server. tests/e2e/durability has whole clusters.
 #include "storage/pool/pool.h"
 
+#include <atomic>
+
 #include "absl/strings/str_format.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
@@ -62,6 +64,24 @@ TEST(Pool, StartsWithoutNatsAndOutlivesIt) {
   a.pool.reset();
   EXPECT_TRUE(Eventually([&] { return b.pool->status().peers.empty(); }));
   EXPECT_FALSE(b.store.Has(0));
+}
+
+TEST(Pool, IsCutOffWhileItCanPublishButHearsNothing) {
+  // Replies to requests have a subject of three words, and the stream's deliveries one of two.
+  NatsServers nats(1, R"(authorization { users: [
+      {user: esmd, password: secret, permissions: {subscribe: "_INBOX.*.*"}}] })");
+  nats.Start();
+  std::atomic<int> outages = 0;
+  std::atomic<int> recoveries = 0;
+  const PoolNode node(
+      {.servers = nats.urls(),
+       .credentials_file = WriteTempFile("deaf", "esmd:secret"),
+       .report = [&](bool fault, const std::string&) { ++(fault ? outages : recoveries); }},
+      "a");
+  EXPECT_TRUE(node.ComesToSay("stopped delivering")) << node.pool->status().error;
+  EXPECT_TRUE(Eventually([&] { return outages == 1; }));
+  EXPECT_EQ(recoveries, 0);
+  EXPECT_FALSE(node.pool->status().connected);
 }
 
 TEST(Pool, LogsInWithAPassword) {
