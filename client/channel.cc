@@ -41,8 +41,9 @@ std::string LikelyCause(const std::string& error, const TlsSettings& tls) {
                       absl::StrContains(error, "Broken pipe") || absl::StrContains(error, "TSI_");
   if (!closed) return "";
   if (tls.ca.empty()) return "if the server uses TLS, set tls_ca";
-  if (tls.cert.empty())
+  if (tls.cert.empty()) {
     return "the server seems to require a client certificate: set tls_cert and tls_key";
+  }
   return "the server seems not to trust the authority of " + tls.cert;
 }
 

@@ -139,8 +139,9 @@ std::vector<Ban> BrokenRules(const nas::Deactivation& deactivation) {
   if (deactivation.cause != kInsufficientResources) {
     broken.push_back({"cause", "a deactivation takes T3396 only with #26", "TS 24.301 8.3.12.3"});
   }
-  if (const auto ban = TimerValueBan(deactivation.cause, *deactivation.t3396))
+  if (const auto ban = TimerValueBan(deactivation.cause, *deactivation.t3396)) {
     broken.push_back(*ban);
+  }
   return broken;
 }
 

@@ -81,8 +81,9 @@ absl::Status Responder::Decide(std::string_view message) {
   const policy::Moment moment = NextMoment();
   // The shadow goes first, so that it sees the state that the live policy will.
   std::optional<policy::Outcome> shadow;
-  if (policies_->shadow != nullptr && !request_.dry_run())
+  if (policies_->shadow != nullptr && !request_.dry_run()) {
     shadow = DecideInShadow(*request, moment);
+  }
   const policy::Outcome outcome =
       policy::Decide(*request, *policies_->live, state(), moment, response_);
 

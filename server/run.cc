@@ -80,8 +80,9 @@ void Watch(const std::stop_token& stop, const Node& node, RpcServer& server) {
   while (!stop.stop_requested()) {
     if (server.CheckHealth()) NotifySystemd("WATCHDOG=1");
     const std::string line = StatusLine(Describe(node));
-    if (std::exchange(shown, line) != line)
+    if (std::exchange(shown, line) != line) {
       NotifySystemd("STATUS=" + line.substr(0, line.find('\n')));
+    }
     sleep.wait_for(lock, stop, RpcServer::kHealthCheckPeriod, [] { return false; });
   }
 }

@@ -30,8 +30,9 @@ Janitor::~Janitor() { database_.StopCompacting(); }
 
 void Janitor::SweepMemory() {
   const absl::Time now = options_.clock();
-  for (size_t i = 0; i < kShardsPerSweep; ++i)
+  for (size_t i = 0; i < kShardsPerSweep; ++i) {
     table_.At(next_shard_++ % Table::kShards)->Sweep(now);
+  }
 }
 
 // Waiting until half of the disk is garbage keeps the cost for each entry constant.

@@ -217,8 +217,9 @@ void Journal::Degrade(std::string error) {
   const bool is_new = std::exchange(error_, error).empty();
   lock.unlock();
   ReleaseWaiters();
-  if (is_new)
+  if (is_new) {
     options_.report(true, "storage is degraded, deciding from memory: " + std::move(error));
+  }
 }
 
 void Journal::Recover() {

@@ -51,8 +51,9 @@ absl::StatusOr<ExitCode> PrintRecords(const absl::StatusOr<Connection>& connecti
   } while (!request.page_token().empty() && printed < limit);
 
   if (printed == 0 && !json) std::cout << "no back-offs\n";
-  if (!request.page_token().empty())
+  if (!request.page_token().empty()) {
     std::cerr << printed << " of " << Count(total, "record") << '\n';
+  }
   return ExitCode::kSuccess;
 }
 

@@ -32,8 +32,9 @@ class Set final : public AdminCommand {
     reader.Read("--share", share_, policy::ParseShare, share);
     reader.Read("--for", duration_, policy::ParseDuration, duration);
     if (!reader.status().ok()) return reader.status();
-    if (share == 0)
+    if (share == 0) {
       return UsageError("--share must be above zero; `congestion clear` ends an order");
+    }
 
     v1::SetCongestionRequest request;
     request.set_apn(apn_);

@@ -21,8 +21,9 @@ std::string DescribeReload(const v1::ReloadResponse& response) {
   std::string text =
       DescribeFile("policy", response.policy(),
                    previous == response.policy().version() ? ", unchanged" : ", was " + previous);
-  if (response.has_shadow_policy())
+  if (response.has_shadow_policy()) {
     text += DescribeFile("shadow policy", response.shadow_policy(), "");
+  }
   return text;
 }
 

@@ -35,8 +35,9 @@ Lines ShadowLines(const v1::ShadowStatus& shadow) {
 Lines StorageLines(const v1::StorageStatus& storage) {
   Lines lines = {
       absl::StrFormat("%s in %s", Count(storage.records(), "record"), storage.data_dir())};
-  if (storage.degraded())
+  if (storage.degraded()) {
     lines.push_back(Count(storage.unwritten(), "change") + " not on the disk");
+  }
   return lines;
 }
 

@@ -91,8 +91,9 @@ class Replay final : public Command {
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
-    if (!imsi_.empty() && !nas::ParseImsi(imsi_))
+    if (!imsi_.empty() && !nas::ParseImsi(imsi_)) {
       return UsageError("--imsi must be 6 to 15 digits");
+    }
     const auto policy = OpenPolicy(policy_path_);
     if (!policy.ok()) return policy.status();
 

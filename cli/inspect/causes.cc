@@ -44,8 +44,9 @@ class Causes final : public Command {
     constexpr char kJsonLine[] =
         R"({"esm_cause":%s,"name":"%s","back_off":"%s","re_attempt":"%s","meaning":"%s"})"
         "\n";
-    if (!json)
+    if (!json) {
       std::cout << absl::StrFormat(kRow, "CAUSE", "NAME", "BACK-OFF", "RE-ATTEMPT", "MEANING");
+    }
     using Format = absl::ParsedFormat<'s', 's', 's', 's', 's'>;
     const Format format = json ? Format(kJsonLine) : Format(kRow);
     for (const nas::CauseInfo& info : nas::AllCauses()) {

@@ -50,8 +50,9 @@ std::string Expected(std::string_view key, const Node& node, policy::Report& rep
   const auto number = static_cast<int>(node.number);
   if (key == "verdict") return ShowEnum(*v1::Verdict_descriptor(), number);
   if (key == "pdn_type") return ShowEnum(*v1::PdnType_descriptor(), number);
-  if (key == "esm_cause")
+  if (key == "esm_cause") {
     return ShowCause(policy::Read(&node, ParseCauseOrNone, report).value_or(0));
+  }
   if (key == "esm_message") return Hex(policy::Read(&node, ParsePastedHex, report).value_or(""));
   if (key == "apn") return nas::NormalizeApn(node.text);
   if (key == "decided_by") return node.text;

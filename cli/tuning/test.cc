@@ -54,8 +54,9 @@ void RunCase(const TestCase& test, Subject& subject, policy::Report& failures) {
       subject.reached.insert(outcome->rule);
     }
     for (const Expectation& expected : step.expectations) {
-      if (const auto mismatch = Mismatch(expected, answer))
+      if (const auto mismatch = Mismatch(expected, answer)) {
         failures.Error(expected.place, *mismatch);
+      }
     }
   }
 }

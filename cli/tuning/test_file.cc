@@ -99,8 +99,9 @@ TestStep ReadStep(const Node& entry, Report& report) {
     step.place = send->place;
     step.request = ReadSend(*send, report);
   }
-  if (const Node* expect = entry.Find("expect"))
+  if (const Node* expect = entry.Find("expect")) {
     step.expectations = ReadExpectations(*expect, report);
+  }
   return step;
 }
 

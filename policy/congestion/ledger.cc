@@ -89,8 +89,9 @@ double Ledger::PerSecond(bool low_priority) const {
 bool Ledger::CanAdmit(Standing standing, bool low_priority) const {
   const double burst = std::max(1.0, PerSecond() * InSeconds(calendar_.burst()));
   const Limits limits = LimitsFor(standing);
-  if (static_cast<double>(admitted_.Count() + 1) > limits.peak * 5 * std::max(1.0, PerSecond()))
+  if (static_cast<double>(admitted_.Count() + 1) > limits.peak * 5 * std::max(1.0, PerSecond())) {
     return false;
+  }
   if (unserved_ >= limits.depth * burst) return false;
   if (IsDue(standing) || calendar_.HasRoom(now_, PerSecond(low_priority))) return true;
   // The present is booked, but an empty bucket shows that its devices have stayed away. That says

@@ -10,8 +10,9 @@ namespace esm::policy {
 Lists::Lists(std::span<const Node> entries, const FileReader& read, Version& version,
              Report& report)
     : report_(report) {
-  for (const Node& entry : entries)
+  for (const Node& entry : entries) {
     lists_.emplace(entry.text, List{&entry, Open(entry, read, version)});
+  }
 }
 
 std::optional<ListFile> Lists::Open(const Node& entry, const FileReader& read, Version& version) {

@@ -61,8 +61,9 @@ BackOffChoice ReadBackOff(const Node& back_off, nas::Cause cause, Report& report
   if (SaysNoTimer(back_off)) return choice;
 
   if (!back_off.Has("steps")) {
-    if (back_off.Has("reset_after"))
+    if (back_off.Has("reset_after")) {
       report.Error(back_off.place, "\"reset_after\" needs \"steps\"");
+    }
     AddStep(back_off, cause, choice, report);
     return choice;
   }

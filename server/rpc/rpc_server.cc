@@ -131,8 +131,9 @@ RpcServer::~RpcServer() {
 std::vector<std::string> RpcServer::addresses() const {
   std::vector<std::string> addresses;
   addresses.reserve(parts_->listeners.size());
-  for (const Listener& listener : parts_->listeners)
+  for (const Listener& listener : parts_->listeners) {
     addresses.push_back(listener.address.ToString());
+  }
   return addresses;
 }
 

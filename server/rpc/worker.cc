@@ -67,8 +67,9 @@ void Worker::Run() {
                          grpc::CompletionQueue::GOT_EVENT;
     if (arrived) static_cast<Event*>(tag)->Complete(ok);
     if (!RoundIsOpen()) continue;
-    if (!arrived || ++round_events_ > kEventsPerRound + kEventsPerRequest * round_weight_)
+    if (!arrived || ++round_events_ > kEventsPerRound + kEventsPerRequest * round_weight_) {
       EndRound();
+    }
   }
 }
 

@@ -109,8 +109,9 @@ absl::Status SetCredentials(const std::string& path, natsOptions* options) {
                       kFlag);
   }
   const size_t colon = secret.find(':');
-  if (colon == std::string::npos)
+  if (colon == std::string::npos) {
     return NatsResult(natsOptions_SetToken(options, secret.c_str()), kFlag);
+  }
   return NatsResult(natsOptions_SetUserInfo(options, secret.substr(0, colon).c_str(),
                                             secret.substr(colon + 1).c_str()),
                     kFlag);

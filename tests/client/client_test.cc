@@ -411,8 +411,9 @@ class ScriptedServer : public v1::RejectPolicyService::Service {
                                                      v1::DecideStreamRequest>* stream) override {
     for (v1::DecideStreamRequest batch; stream->Read(&batch);) {
       v1::DecideStreamResponse answers;
-      for (int i = 0; i < batch.requests_size(); ++i)
+      for (int i = 0; i < batch.requests_size(); ++i) {
         answers.add_responses()->set_verdict(v1::VERDICT_ACCEPT);
+      }
       script_(answers);
       stream->Write(answers);
     }

@@ -67,8 +67,9 @@ class Coverage {
   Coverage() {
     const auto& service = *v1::DecideRequest::descriptor()->file()->service(0);
     for (int i = 0; i < service.method_count(); ++i) {
-      if (!service.method(i)->client_streaming())
+      if (!service.method(i)->client_streaming()) {
         AddFields(*service.method(i)->input_type(), unset_);
+      }
     }
   }
 
@@ -189,8 +190,9 @@ void CoverOtherCalls(Coverage& coverage) {
       {{.paging_response = true}, "paging_response: true"},
       {{.mps_priority = true}, "mps_priority: true"},
       {{.reports_unavailability = true}, "reports_unavailability: true"}};
-  for (const auto& [request, text] : requests)
+  for (const auto& [request, text] : requests) {
     coverage.Expect<v1::DecideMobilityRequest>(request, text);
+  }
 }
 
 TEST(Structs, ReachEveryFieldOfEveryRequest) {
@@ -309,8 +311,9 @@ TEST(Structs, ThatNoMessageCanHoldAreRefusedByName) {
       {{.failure = &two_causes}, "failure: set exactly one"},
       {{.nas_pdu = BytesOf(huge), .esm_information_response = BytesOf(huge)},
        "larger than 64 KiB"}};
-  for (const auto& [request, fault] : faults)
+  for (const auto& [request, fault] : faults) {
     EXPECT_THAT(FaultOf(Sized(request)), HasSubstr(fault));
+  }
   EXPECT_THAT(FaultOf(esmc_decide_request{}), HasSubstr("request: struct_size is 0"));
 }
 

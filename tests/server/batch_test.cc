@@ -30,8 +30,9 @@ TEST(Batch, HoldsOneTo1024Requests) {
 // Protobuf's own parser is the judge, of damaged messages and of fields from a later release.
 TEST(Batch, IsReadAsProtobufWouldReadIt) {
   v1::DecideStreamRequest original;
-  for (const int size : {0, 3, 200})
+  for (const int size : {0, 3, 200}) {
     original.add_requests()->set_nas_pdu(std::string(size, '\x08'));
+  }
   std::mt19937 random(1);
   int readable = 0;
   for (int i = 0; i < 5000; ++i) {

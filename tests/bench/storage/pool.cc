@@ -32,8 +32,9 @@ class Caller {
 
   // Each request earns a new back-off.
   void BackOff(int64_t first) {
-    for (v1::DecideRequest& request : *batch_.mutable_requests())
+    for (v1::DecideRequest& request : *batch_.mutable_requests()) {
       request.set_imsi(TestImsi(first++));
+    }
     ASSERT_TRUE(stream_->Write(batch_) && stream_->Read(&answers_));
     ASSERT_TRUE(answers_.responses().rbegin()->has_back_off());
   }
@@ -107,8 +108,9 @@ class PoolBench : public testing::Test {
     std::vector<std::jthread> callers(4);
     for (std::jthread& thread : callers) {
       thread = std::jthread([&] {
-        for (Caller caller(server, kBatch); absl::Now() < end;)
+        for (Caller caller(server, kBatch); absl::Now() < end;) {
           caller.BackOff(next.fetch_add(kBatch));
+        }
       });
     }
     callers.clear();

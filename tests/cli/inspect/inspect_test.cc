@@ -152,8 +152,9 @@ TEST(Decode, NamesEveryMessageThatWeReadOrWrite) {
       {"0209e861", "ESM STATUS\n.*#97"},
       {"5200cd1a3701a5", "DEACTIVATE EPS BEARER CONTEXT REQUEST\n.*T3396 +5m"},
       {"074e165f0125", "SERVICE REJECT\n.*T3346 +5m"}};
-  for (const auto& [hex, pattern] : names)
+  for (const auto& [hex, pattern] : names) {
     EXPECT_THAT(RunEsmctl({"decode", hex}).out, ContainsRegex(pattern));
+  }
   EXPECT_EQ(RunEsmctl({"decode", "0205"}).exit_code, 1);
 }
 

@@ -119,8 +119,9 @@ bool Client::BackOffOnStream(Stub& stub, size_t index) {
   const auto stream = stub.DecideStream(&context);
   v1::DecideStreamResponse answers;
   bool answered = stream->Write(batch) && stream->Read(&answers);
-  for (const v1::DecideResponse& response : answers.responses())
+  for (const v1::DecideResponse& response : answers.responses()) {
     answered &= Note(response, index++);
+  }
   stream->WritesDone();
   return stream->Finish().ok() && answered;
 }

@@ -57,8 +57,9 @@ class Daemon {
       _exit(127);
     }
     EXPECT_TRUE(Eventually([&] {
-      for (const std::string& word : WordsAfter(ReadFile(log), announcement, " \n"))
+      for (const std::string& word : WordsAfter(ReadFile(log), announcement, " \n")) {
         address_ = word;
+      }
       return !address_.empty();
     })) << ReadFile(log);
   }

@@ -260,8 +260,9 @@ TEST_F(Serving, AClientThatStopsReadingHoldsUpNobodyElse) {
 
   int rejects = 0;
   for (v1::DecideStreamResponse answers; stream->Read(&answers);) {
-    for (const auto& answer : answers.responses())
+    for (const auto& answer : answers.responses()) {
       rejects += answer.verdict() == v1::VERDICT_REJECT;
+    }
   }
   EXPECT_EQ(rejects, kMessages * kSize);
 }

@@ -184,8 +184,9 @@ TEST(Congestion, CapacityIsUsedOnlyByWhatItAdmits) {
     EXPECT_EQ(network.Ask("apn: 'small' pdn_type: PDN_TYPE_IPV6"), "reject #50");
   }
   EXPECT_EQ(network.Ask("apn: 'small'"), "accept IPv4");
-  for (int i = 0; i < 20; ++i)
+  for (int i = 0; i < 20; ++i) {
     network.Ask("apn: 'small'", "imsi: '00101" + std::to_string(i) + "'");
+  }
   EXPECT_EQ(network.outcome().check, policy::Check::kCapacity);
   EXPECT_EQ(network.Ask("apn: 'small'", kHighPriority), "accept IPv4");
 }

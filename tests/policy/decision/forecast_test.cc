@@ -26,8 +26,9 @@ std::string Gist(const v1::UeForecast& forecast) {
   }
   gist += std::array{"", " serving", " equivalent", " everywhere"}[forecast.plmns()];
   gist += std::array{"", " lte", " all-rats", " by-setting"}[forecast.rats()];
-  if (forecast.ignored_size() > 0)
+  if (forecast.ignored_size() > 0) {
     absl::StrAppendFormat(&gist, " ignores %d", forecast.ignored_size());
+  }
   return gist;
 }
 
