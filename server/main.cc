@@ -127,9 +127,9 @@ class Flags {
         ->check(CLI::IsMember({"periodic", "always"}).description(""))
         ->default_str("periodic");
     const auto set_patience = [&store](const std::string& text) {
-      if (!absl::ParseDuration(text, &store.patience) || store.patience <= absl::ZeroDuration() ||
-          store.patience > absl::Hours(1)) {
-        throw CLI::ValidationError("--disk-patience", "needs a duration such as 500ms, up to 1h");
+      store.patience = ValueOf("--disk-patience", policy::ParseFlagDuration(text));
+      if (store.patience == absl::ZeroDuration() || store.patience > absl::Hours(1)) {
+        throw CLI::ValidationError("--disk-patience", "must be above zero, and at most 1h");
       }
     };
     AddParsed("--disk-patience", "DURATION", set_patience,

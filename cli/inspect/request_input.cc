@@ -125,11 +125,9 @@ absl::Status RequestFlags::SetFailure(v1::DecideRequest& request) const {
 
   if (!request.has_failure()) return UsageError("--pgw-back-off-time needs --gtpv2-cause");
   absl::Duration time;
-  if (!absl::ParseDuration(pgw_back_off_time_, &time)) {
-    return UsageError("--pgw-back-off-time: must be a duration, as 90s or 1h30m");
-  }
+  reader.Read("--pgw-back-off-time", pgw_back_off_time_, policy::ParseFlagDuration, time);
   policy::SetSeconds(time, *request.mutable_failure()->mutable_pgw_back_off_time());
-  return absl::OkStatus();
+  return reader.status();
 }
 
 absl::StatusOr<v1::DecideRequest> RequestFlags::Context() const {

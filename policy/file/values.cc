@@ -129,6 +129,12 @@ absl::StatusOr<absl::Duration> ParseDuration(std::string_view text) {
   return total;
 }
 
+absl::StatusOr<absl::Duration> ParseFlagDuration(std::string_view text) {
+  absl::Duration duration;
+  const bool read = absl::ParseDuration(std::string(text), &duration);
+  return read && duration >= absl::ZeroDuration() ? duration : ParseDuration(text);
+}
+
 absl::StatusOr<double> ParseRate(std::string_view text) {
   std::string_view rest = text;
   const std::optional<double> count = TakeDecimal(rest);

@@ -23,6 +23,8 @@ absl::StatusOr<bool> ParseBool(std::string_view text);
 
 // "300s", "5 min", "1h30m", "1.5 hours". Finite and not negative.
 absl::StatusOr<absl::Duration> ParseDuration(std::string_view text);
+// For a flag, which also takes what Abseil does, such as "0" and "250us". Not negative.
+absl::StatusOr<absl::Duration> ParseFlagDuration(std::string_view text);
 // "200/s", "90/min". Gives requests a second.
 absl::StatusOr<double> ParseRate(std::string_view text);
 // "20%". Gives a part from 0 up to, but not including, 1.

@@ -68,6 +68,10 @@ rules: [{name: night, when: {rat: NB-IoT, time: {from: "22:00", to: "06:00"}}, r
   EXPECT_THAT(decide("--at=2030-01-31t23:00:00z"), StartsWith("reject #31"));
   EXPECT_THAT(decide("--at=2030-01-31T23:00:00+05:00"), StartsWith("accept"));
   EXPECT_THAT(decide("--esm-cause=network_failure"), StartsWith("reject #38"));
+  for (const std::string day : {"1d", "24 hours", "86400000000us"}) {
+    EXPECT_THAT(Offline({"--gtpv2-cause=113", "--pgw-back-off-time=" + day}).out,
+                HasSubstr("24h (37 01 38)"));
+  }
 }
 
 TEST(Decide, JsonLinesShareStateAndFailOneByOne) {

@@ -26,7 +26,7 @@ bool Soaking() { return std::getenv("ESMD_SOAK") != nullptr; }
 
 ServerOptions DurableServer(std::vector<std::string> flags) {
   // Or a busy machine could pass for a stalled disk, and answers would rightly leave early.
-  flags.emplace_back("--disk-patience=1m");
+  flags.emplace_back("--disk-patience=1min");
   return {.policy = "default_apn: internet\napns: {internet: {}}\ncauses: {26: {back_off: 1h}}\n",
           .flags = std::move(flags)};
 }
