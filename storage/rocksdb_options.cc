@@ -55,6 +55,8 @@ rocksdb::Options RocksDbOptions(const StoreOptions& store,
   rocksdb::BlockBasedTableOptions table;
   table.no_block_cache = true;
   table.block_size = 64 << 10;
+  // Debian 12's RocksDB 7.8 cannot read the table files that later ones write by default.
+  table.format_version = 5;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   options.compression = rocksdb::kNoCompression;
 
