@@ -13,6 +13,7 @@ constexpr uint8_t kDeactivationType = 0xCD;
 constexpr uint8_t kBackOffIei = 0x37;
 constexpr uint8_t kReAttemptIei = 0x6B;
 constexpr uint8_t kT3346Iei = 0x5F;
+constexpr uint8_t kT3402Iei = 0x16;
 constexpr uint8_t kEsmContainerIei = 0x78;
 
 // 9.9.4.13A: a set bit forbids.
@@ -86,12 +87,14 @@ std::optional<Downlink> ReadEmm(Reader reader) {
   OptionalIes ies = procedure == kService ? OptionalIes(reader, kT3442) : OptionalIes(reader);
   while (const auto ie = ies.Next()) {
     if (ie->iei == kT3346Iei) reject.t3346 = Timer2::FromOctet(ie->first_octet());
-    if (ie->iei == kEsmContainerIei && procedure == kAttach) inner = ReadEsm(ie->value);
+    if (procedure != kAttach) continue;
+    if (ie->iei == kT3402Iei) reject.t3402 = Timer2::FromOctet(ie->first_octet());
+    if (ie->iei == kEsmContainerIei) inner = ReadEsm(ie->value);
   }
   // 5.5.1.2.5: under congestion T3346 holds the UE, whatever the ESM message says.
   const bool congestion = *cause == MobilityReject::kCongestion && reject.t3346;
   if (congestion || !inner || !std::holds_alternative<Reject>(*inner)) return reject;
-  return AttachReject{std::get<Reject>(*inner), *cause};
+  return AttachReject{std::get<Reject>(*inner), *cause, reject.t3402};
 }
 
 }  // namespace
@@ -106,7 +109,9 @@ std::string Write(const AttachReject& message) {
   std::string bytes;
   Append(bytes, {kEmmDiscriminator, static_cast<int>(MobilityProcedure::kAttach), message.emm_cause,
                  kEsmContainerIei, 0, static_cast<int>(inner.size())});
-  return bytes + inner;
+  bytes += inner;
+  if (message.t3402) Append(bytes, {kT3402Iei, 1, message.t3402->octet()});
+  return bytes;
 }
 
 std::string Write(const Status& message) {
@@ -122,6 +127,7 @@ std::string Write(const MobilityReject& message) {
   std::string bytes;
   Append(bytes, {kEmmDiscriminator, static_cast<int>(message.procedure), message.emm_cause});
   if (message.t3346) Append(bytes, {kT3346Iei, 1, message.t3346->octet()});
+  if (message.t3402) Append(bytes, {kT3402Iei, 1, message.t3402->octet()});
   return bytes;
 }
 

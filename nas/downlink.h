@@ -39,6 +39,7 @@ struct AttachReject {
 
   Reject reject;
   uint8_t emm_cause = kEsmFailure;
+  std::optional<Timer2> t3402;
 
   bool operator==(const AttachReject&) const = default;
 };
@@ -71,11 +72,16 @@ enum class MobilityProcedure : uint8_t {
 
 // An EMM reject with no ESM message inside (8.2.3, 8.2.24, 8.2.28).
 struct MobilityReject {
+  // 9.9.3.9.
+  static constexpr uint8_t kNoSuitableCells = 15;
   static constexpr uint8_t kCongestion = 22;
+  static constexpr uint8_t kInvalidMandatoryInformation = 96;
 
   MobilityProcedure procedure;
   uint8_t emm_cause = kCongestion;
   std::optional<Timer2> t3346;
+  // Only in an ATTACH REJECT.
+  std::optional<Timer2> t3402;
 
   bool operator==(const MobilityReject&) const = default;
 };

@@ -149,6 +149,7 @@ cc_library(
     deps = [
         ":api_values",
         "//nas:downlink",
+        "//policy/ue",
     ],
 )
 

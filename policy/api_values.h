@@ -40,4 +40,18 @@ inline void WriteReject(const nas::Reject& reject, bool in_attach, v1::DecideRes
   if (in_attach) response.set_emm_message(nas::Write(nas::AttachReject{reject}));
 }
 
+inline void WriteAttachReject(const nas::AttachReject& reject, v1::DecideResponse& response) {
+  response.set_emm_cause(reject.emm_cause);
+  if (reject.t3402) SetBackOff(*reject.t3402, *response.mutable_t3402());
+  response.set_emm_message(nas::Write(reject));
+}
+
+inline void WriteAttachReject(const nas::MobilityReject& reject, v1::DecideResponse& response) {
+  response.set_verdict(v1::VERDICT_REJECT);
+  response.set_emm_cause(reject.emm_cause);
+  if (reject.t3346) SetBackOff(*reject.t3346, *response.mutable_t3346());
+  if (reject.t3402) SetBackOff(*reject.t3402, *response.mutable_t3402());
+  response.set_emm_message(nas::Write(reject));
+}
+
 }  // namespace esm::policy

@@ -1,261 +1,72 @@
 #include "policy/forecast.h"
 
+#include <algorithm>
 #include <string>
-#include <string_view>
+#include <utility>
+#include <variant>
 
 #include "absl/strings/str_format.h"
 #include "policy/api_values.h"
+#include "policy/ue/android.h"
+#include "policy/ue/ue.h"
 
 namespace esm::policy {
 namespace {
 
-using enum nas::Cause;
-using enum nas::Procedure;
-
-constexpr std::string_view kSwitchOff = "switching off";
-constexpr std::string_view kUsimRemoval = "removing the USIM";
-constexpr std::string_view kExpiry = "the end of the wait";
-
-bool NamesPdnType(nas::Cause cause) {
-  return cause == kIpv4OnlyAllowed || cause == kIpv6OnlyAllowed || cause == kIpv4v6OnlyAllowed ||
-         cause == kNonIpOnlyAllowed || cause == kEthernetOnlyAllowed;
+// Runs the model, for a UE that has failed `failures` times before.
+absl::Duration WaitAfterAttach(const Reaction& reaction, UeCircumstances circumstances,
+                               int failures, double draw) {
+  circumstances.in_attach = true;
+  const UeRequest request{.circumstances = circumstances};
+  const absl::Time now = absl::UnixEpoch();
+  Ue ue;
+  for (int i = 0; i < failures; ++i) {
+    ue.Rejected(request, Reaction{.attempt = Reaction::Attempt::kCounted}, now, draw);
+  }
+  ue.Rejected(request, reaction, now, draw);
+  return ue.NextAttempt(request, now) - now;
 }
 
-// 9.9.4.4: a UE reads a cause that it does not know as #34.
-nas::Cause CauseAsRead(nas::Cause cause, uint32_t release) {
-  const bool after_release_9 = cause == kIpv4v6OnlyAllowed || cause == kNonIpOnlyAllowed ||
-                               cause == kMaximumEpsBearersReached ||
-                               cause == kApnNotSupportedInRatAndPlmn ||
-                               cause == kMultipleAccessesNotAllowed;
-  const bool unknown = !nas::CauseFromNumber(nas::Number(cause)) ||
-                       (after_release_9 && release <= 9) ||
-                       (cause == kEthernetOnlyAllowed && release <= 15);
-  return unknown ? kServiceOptionOutOfOrder : cause;
+// 5.5.1.2.6 d: the UE returns when both the hold and the wait after a failed attach are over.
+void AddFailedAttach(Reaction& reaction, const UeCircumstances& ue) {
+  const absl::Duration first = WaitAfterAttach(reaction, ue, 0, 0);
+  const absl::Duration latest = std::max(WaitAfterAttach(reaction, ue, 0, 1),
+                                         WaitAfterAttach(reaction, ue, kAttachAttempts - 1, 1));
+  v1::UeForecast& forecast = reaction.words;
+  if (first == reaction.shortest && latest == reaction.longest) return;
+
+  std::string& summary = *forecast.mutable_summary();
+  absl::StrAppendFormat(&summary, ". The attach has failed, so the UE tries again after %s",
+                        nas::Describe(first));
+  if (latest > std::max(first, reaction.longest)) {
+    absl::StrAppendFormat(&summary, ", or after %s (T3402) once it counts five failures",
+                          nas::Describe(latest));
+  }
+  if (forecast.retry() == v1::RETRY_ANY_TIME) {
+    forecast.set_retry(v1::RETRY_AFTER_WAIT);
+    forecast.add_freed_by("the end of the wait");
+    forecast.add_freed_by("switching off");
+  }
+  SetSeconds(first, *forecast.mutable_min_wait());
+  if (latest != absl::InfiniteDuration()) SetSeconds(latest, *forecast.mutable_max_wait());
 }
 
-// Follows a UE through the clauses, and writes down where it ends.
-class Forecaster {
- public:
-  Forecaster(const nas::Reject& reject, const UeCircumstances& ue)
-      : reject_(reject), ue_(ue), release_(ue.release.value_or(UINT32_MAX)) {}
-
-  v1::UeForecast Run() && {
-    ReadAsUe();
-    if (reject_.pti == 0 || reject_.pti == 255) {
-      Free("The UE ignores a reject with this PTI (7.3.1)");
-    } else if (ue_.unprotected && !ue_.in_attach) {
-      Free("The UE discards an unprotected ESM message, and repeats its request (4.4.4.2)");
-    } else if (reject_.procedure == kPdnDisconnect) {
-      Free(reject_.cause == kLastPdnDisconnectionNotAllowed
-               ? "The UE keeps the connection (6.5.2.4)"
-               : "The UE drops the connection on its own (6.5.2.4)");
-    } else if (!AsksForChange()) {
-      BackOff();
-    }
-    return std::move(forecast_);
-  }
-
- private:
-  bool connectivity() const { return reject_.procedure == kPdnConnectivity; }
-
-  void ReadAsUe() {
-    const nas::Cause sent = reject_.cause;
-    reject_.cause = CauseAsRead(sent, release_);
-    forecast_.set_cause_as_read(ToApi(reject_.cause));
-    if (reject_.cause != sent) {
-      forecast_.add_ignored(absl::StrFormat("#%d, which it reads as #34", nas::Number(sent)));
-    }
-    if (release_ <= 9) IgnoreBothIes("which its release does not know");
-  }
-
-  void IgnoreTimer(std::string_view why) {
-    if (reject_.ies.back_off) forecast_.add_ignored(absl::StrFormat("the back-off timer, %s", why));
-    reject_.ies.back_off.reset();
-  }
-
-  void IgnoreReAttempt(std::string_view why) {
-    if (reject_.ies.re_attempt) {
-      forecast_.add_ignored(absl::StrFormat("the Re-attempt indicator, %s", why));
-    }
-    reject_.ies.re_attempt.reset();
-  }
-
-  void IgnoreBothIes(std::string_view why) {
-    IgnoreTimer(why);
-    IgnoreReAttempt(why);
-  }
-
-  // 6.5.1.4.3: the causes after which the UE reads EPLMNC only.
-  void ScopeToLte() {
-    if (reject_.ies.re_attempt && !reject_.ies.re_attempt->other_rats_allowed) {
-      forecast_.add_ignored("the RATC bit, with this cause");
-    }
-    ScopePlmns();
-    forecast_.set_rats(v1::RAT_SCOPE_LTE);
-  }
-
-  void ScopePlmns() {
-    const auto& re_attempt = reject_.ies.re_attempt;
-    forecast_.set_plmns(re_attempt && !re_attempt->equivalent_plmns_allowed
-                            ? v1::PLMN_SCOPE_SERVING_AND_EQUIVALENT
-                            : v1::PLMN_SCOPE_SERVING);
-  }
-
-  // 6.3.6.
-  void ScopeByReAttempt() {
-    ScopePlmns();
-    const auto& re_attempt = reject_.ies.re_attempt;
-    if (!re_attempt) {
-      forecast_.set_rats(v1::RAT_SCOPE_UE_SETTING);
-    } else {
-      forecast_.set_rats(re_attempt->other_rats_allowed ? v1::RAT_SCOPE_LTE : v1::RAT_SCOPE_ALL);
-    }
-  }
-
-  void FreedBy(std::initializer_list<std::string_view> events) {
-    for (const std::string_view event : events) forecast_.add_freed_by(std::string(event));
-  }
-
-  void Conclude(v1::Retry retry, std::string_view summary) {
-    forecast_.set_retry(retry);
-    forecast_.set_summary(std::string(summary));
-  }
-
-  void Free(std::string_view summary) { Conclude(v1::RETRY_ANY_TIME, summary); }
-
-  void Wait(absl::Duration min, absl::Duration max, std::string_view summary) {
-    Conclude(v1::RETRY_AFTER_WAIT, summary);
-    SetSeconds(min, *forecast_.mutable_min_wait());
-    SetSeconds(max, *forecast_.mutable_max_wait());
-    FreedBy({kExpiry});
-  }
-
-  // 6.5.1.4.3: the causes that no timer goes with. False for any other.
-  bool AsksForChange() {
-    const nas::Cause cause = reject_.cause;
-    if (connectivity() && NamesPdnType(cause)) {
-      IgnoreTimer("with this cause");
-      ScopeToLte();
-      FreedBy({kSwitchOff, kUsimRemoval, "registering in a PLMN outside the hold"});
-      Conclude(v1::RETRY_WITH_CHANGED_REQUEST,
-               release_ >= 17 ? "The UE asks this APN only for the PDN type that the cause names"
-                              : "The UE does not ask this APN for the same PDN type again");
-      return true;
-    }
-    std::string_view summary;
-    // Before release 17, #28 with a timer was an ordinary cause.
-    if (connectivity() && cause == kUnknownPdnType && (release_ >= 17 || !reject_.ies.back_off)) {
-      summary = "The UE may try another PDN type";
-    } else if (connectivity() && cause == kPdnConnectionDoesNotExist) {
-      summary = "The UE asks again with an initial request";
-    } else if (cause == kInvalidEpsBearerIdentity &&
-               reject_.procedure == kBearerResourceModification && !reject_.ies.back_off) {
-      summary = "The UE drops that bearer on its own (6.5.4.6)";
-    } else if (cause == kMaximumEpsBearersReached &&
-               reject_.procedure != kBearerResourceModification) {
-      summary = "The UE takes its present number of bearers as the limit of this PLMN";
-    } else {
-      return false;
-    }
-    IgnoreBothIes("with this cause");
-    Conclude(v1::RETRY_WITH_CHANGED_REQUEST, summary);
-    return true;
-  }
-
-  void BackOff() {
-    const bool apn_unsupported = connectivity() && reject_.cause == kApnNotSupportedInRatAndPlmn;
-    const auto& timer = reject_.ies.back_off;
-    const bool lifted = timer && timer->duration() == absl::ZeroDuration() && !ue_.unprotected;
-    if (ue_.emergency) {
-      IgnoreBothIes("since nothing holds an emergency request back");
-      Free("The UE may repeat an emergency request at once");
-    } else if (ue_.high_priority_access && !apn_unsupported) {
-      IgnoreBothIes("since no timer holds access classes 11 to 15 back");
-      NoHold();
-    } else if (apn_unsupported && !lifted) {
-      ScopeToLte();
-      Hold(timer.value_or(nas::Timer3::Deactivated()).duration(), "for this APN on LTE");
-      FreedBy({kSwitchOff, kUsimRemoval});
-    } else if (!timer) {
-      NoTimer();
-    } else if (lifted) {
-      NoHold();
-    } else if (reject_.cause == kInsufficientResources) {
-      RunT3396(*timer);
-    } else {
-      ScopeByReAttempt();
-      Hold(timer->duration(), "for this request to this APN");
-      FreedBy({kSwitchOff, kUsimRemoval});
-    }
-  }
-
-  void Hold(absl::Duration duration, std::string_view what) {
-    if (ue_.unprotected) {
-      // TS 24.008 table 11.2c, note 1.
-      if (reject_.ies.back_off) forecast_.add_ignored("the timer's value, which is not protected");
-      Wait(absl::Minutes(10), absl::Minutes(30),
-           absl::StrFormat("The UE draws its own wait of 10m to 30m %s", what));
-    } else if (duration == absl::InfiniteDuration()) {
-      Conclude(v1::RETRY_AFTER_SWITCH_OFF,
-               absl::StrFormat("The UE is blocked until it is switched off, %s", what));
-    } else {
-      Wait(duration, duration,
-           absl::StrFormat("The UE waits %s %s", nas::Describe(duration), what));
-    }
-  }
-
-  // 6.5.1.4.2.
-  void RunT3396(nas::Timer3 timer) {
-    IgnoreReAttempt("with this cause");
-    forecast_.set_plmns(v1::PLMN_SCOPE_ALL);
-    forecast_.set_rats(v1::RAT_SCOPE_ALL);
-    Hold(timer.duration(), "for any request to this APN (T3396)");
-    FreedBy({"the network activating or modifying a bearer of this APN", kUsimRemoval});
-    // A T3396 that runs outlasts a power cycle.
-    if (forecast_.retry() == v1::RETRY_AFTER_SWITCH_OFF) FreedBy({kSwitchOff});
-    if (ue_.low_priority) FreedBy({"asking with normal priority, if the UE has dual priority"});
-  }
-
-  // 6.5.1.4.3, 6.5.3.4.3, 6.5.4.4.3: no timer does not always mean no wait.
-  void NoTimer() {
-    IgnoreReAttempt("without a timer");
-    const nas::Cause cause = reject_.cause;
-    const bool has_default =
-        cause == kServiceOptionNotSupported || cause == kServiceOptionNotSubscribed ||
-        (connectivity() && (cause == kOperatorDeterminedBarring || cause == kMissingOrUnknownApn));
-    if (!has_default || ue_.in_attach || release_ <= 9) {
-      NoHold();
-      return;
-    }
-    ScopeByReAttempt();
-    Wait(absl::Minutes(12), absl::Minutes(12),
-         "The UE waits its own 12m for this request to this APN, or at home its SM_RetryWaitTime");
-    FreedBy({kSwitchOff, kUsimRemoval});
-  }
-
-  void NoHold() {
-    if (!ue_.in_attach) {
-      Free("The UE may ask again at once");
-      return;
-    }
-    // 5.5.1.2.6 d.
-    Wait(absl::Seconds(10), absl::Minutes(12),
-         "No back-off runs, but the attach has failed: the UE tries again after 10s (T3411), or "
-         "after 12m (T3402) once it counts five failures");
-    FreedBy({kSwitchOff});
-  }
-
-  // As the UE takes it.
-  nas::Reject reject_;
-  UeCircumstances ue_;
-  uint32_t release_;
-  v1::UeForecast forecast_;
-};
+const nas::Reject* EsmRejectIn(const nas::Downlink& message) {
+  if (const auto* attach = std::get_if<nas::AttachReject>(&message)) return &attach->reject;
+  return std::get_if<nas::Reject>(&message);
+}
 
 }  // namespace
 
-v1::UeForecast Forecast(const nas::Reject& reject, const UeCircumstances& ue) {
-  return Forecaster(reject, ue).Run();
+v1::UeForecast Forecast(const nas::Downlink& reject, const UeCircumstances& ue) {
+  Reaction reaction = React(reject, ue);
+  if (reaction.attempt != Reaction::Attempt::kNoAttach) AddFailedAttach(reaction, ue);
+  const nas::Reject* esm = EsmRejectIn(reject);
+  if (esm != nullptr && esm->procedure == nas::Procedure::kPdnConnectivity && !ue.emergency &&
+      !reaction.discarded && !esm->ies.back_off && IsPermanentOnAndroid(esm->cause)) {
+    reaction.words.add_notes(std::string(kPermanentOnAndroid));
+  }
+  return std::move(reaction.words);
 }
 
 }  // namespace esm::policy

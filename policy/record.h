@@ -25,6 +25,9 @@ struct Record {
   // For escalation: the cause of the recent rejects, and how many there were in a row.
   nas::Cause cause = nas::Cause::kInsufficientResources;
   uint8_t rejects = 0;
+  // One of them followed a failure that the MME reported. An accept comes before each such
+  // failure, so it proves nothing, and only time ends the count.
+  bool after_failure = false;
 
   // The pacer's note of the room that it keeps for the UE's return. Zero: none.
   uint32_t booking = 0;

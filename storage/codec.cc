@@ -11,6 +11,7 @@ void EncodeRecord(const policy::Record& record, v1::StoredEntry& stored) {
   stored.set_low_priority(record.low_priority);
   stored.set_cause(static_cast<uint8_t>(record.cause));
   stored.set_rejects(record.rejects);
+  stored.set_after_failure(record.after_failure);
   stored.set_booking(record.booking);
 }
 
@@ -22,6 +23,7 @@ policy::Record DecodeRecord(const v1::StoredEntry& stored) {
       .low_priority = stored.low_priority(),
       .cause = static_cast<nas::Cause>(stored.cause()),
       .rejects = static_cast<uint8_t>(stored.rejects()),
+      .after_failure = stored.after_failure(),
       .booking = stored.booking(),
       .expiry = absl::FromUnixMillis(stored.expiry_ms()),
   };

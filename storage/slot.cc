@@ -29,6 +29,7 @@ Slot Slot::Pack(const Entry& entry, uint32_t apn_id) {
     slot.timer.low_priority = record->low_priority;
     slot.cause = static_cast<uint8_t>(record->cause);
     slot.rejects = record->rejects;
+    slot.after_failure = record->after_failure;
     slot.booking = record->booking;
   } else if (const auto* order = std::get_if<Order>(&entry.value)) {
     slot.kind = kOrder;
@@ -45,6 +46,7 @@ policy::Record Slot::record() const {
       .low_priority = timer.low_priority != 0,
       .cause = static_cast<nas::Cause>(cause),
       .rejects = static_cast<uint8_t>(rejects),
+      .after_failure = after_failure != 0,
       .booking = booking,
       .expiry = absl::FromUnixMillis(expiry_ms),
   };

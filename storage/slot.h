@@ -35,7 +35,9 @@ struct Slot {
 
   uint64_t subject : 54;
   uint64_t kind : 2;
-  uint64_t cause : 8;
+  // The highest cause of 9.9.4.4 is 113.
+  uint64_t cause : 7;
+  uint64_t after_failure : 1;
   uint64_t stamp : 56;
   uint64_t rejects : 8;
   // Of the value, or of the slot itself if the value has ended.
