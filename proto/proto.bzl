@@ -1,16 +1,17 @@
 """Generates C++ from a .proto file with the system's protoc."""
 
-def _generate(name, src, imports, extension, flags):
+def _generate(name, src, imports, extension, flags, plugins = []):
     outs = [src.replace(".proto", extension + suffix) for suffix in (".h", ".cc")]
     native.genrule(
         name = name + "_sources",
         srcs = [src] + imports,
         outs = outs,
-        cmd = "src=$(location {src}); protoc -I$${{src%{src}}} {flags} $$src".format(
+        cmd = "src=$(location {src}); $(location @system_protobuf//:protoc) -I$${{src%{src}}} {flags} $$src".format(
             src = src,
             flags = flags,
         ),
         tags = ["generated_cc"],
+        tools = ["@system_protobuf//:protoc"] + plugins,
     )
     return outs
 
@@ -35,8 +36,9 @@ def cc_proto(name, src, imports = [], grpc = False, visibility = None):
         deps = ["//third_party:protobuf"] + [":%s_proto" % each for each in imports],
     )
     if grpc:
-        flags = "--grpc_out=$(RULEDIR) --plugin=protoc-gen-grpc=$$(command -v grpc_cpp_plugin)"
-        header, source = _generate(name + "_grpc", src, import_files, ".grpc.pb", flags)
+        plugin = "@system_grpc//:grpc_cpp_plugin"
+        flags = "--grpc_out=$(RULEDIR) --plugin=protoc-gen-grpc=$(location %s)" % plugin
+        header, source = _generate(name + "_grpc", src, import_files, ".grpc.pb", flags, [plugin])
         native.cc_library(
             name = name + "_grpc",
             srcs = [source],

@@ -49,7 +49,7 @@ need_build_packages() {
   need_packages bazel-bootstrap bazel-bootstrap-data bazel-platforms bazel-rules-java bazel-skylib \
     g++ libabsl-dev libcli11-dev libgrpc++-dev libnats-dev libprotobuf-dev librocksdb-dev \
     libspdlog-dev libssl-dev libsystemd-dev libyaml-cpp-dev nlohmann-json3-dev prometheus-cpp-dev \
-    protobuf-compiler protobuf-compiler-grpc tzdata zlib1g-dev
+    pkgconf protobuf-compiler protobuf-compiler-grpc tzdata zlib1g-dev
 }
 
 need_test_packages() {
