@@ -9,6 +9,7 @@ package(default_visibility = ["//:policy_users"])
     "apn",
     "cause",
     "digits",
+    "hex",
     "timer",
     "types",
 ]]

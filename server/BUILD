@@ -66,6 +66,7 @@ cc_library(
     hdrs = ["policies.h"],
     deps = [
         "//policy:proto_time",
+        "//policy/file:document",
         "//policy/file:load",
         "//proto:admin_proto",
         "//third_party:spdlog",

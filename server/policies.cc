@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "policy/file/load.h"
+#include "policy/file/text.h"
 #include "policy/proto_time.h"
 #include "spdlog/spdlog.h"
 
@@ -19,8 +20,7 @@ constexpr size_t kMaxDiagnostics = 100;
 
 // A diagnostic may quote any bytes of the file, and a Protobuf string must be UTF-8.
 std::string Quotable(const std::string& text) {
-  const bool utf8 = google::protobuf::internal::IsStructurallyValidUTF8(text);
-  return utf8 ? text : absl::CHexEscape(text);
+  return policy::IsUtf8(text) ? text : absl::CHexEscape(text);
 }
 
 void LogReload(const char* what, const v1::PolicyStatus& status) {

@@ -67,6 +67,7 @@ cc_library(
     deps = [
         ":exchange",
         "//nas:digits",
+        "//nas:hex",
         "//nas:downlink",
         "//nas:uplink",
         "//policy:api_values",

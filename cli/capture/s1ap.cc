@@ -3,8 +3,8 @@
 #include <charconv>
 #include <string_view>
 
-#include "absl/strings/escaping.h"
 #include "cli/capture/tshark.h"
+#include "nas/hex.h"
 
 namespace esm::cli {
 namespace {
@@ -19,9 +19,7 @@ class Tag {
   std::string_view shown() const { return Attribute(" show=\""); }
   std::string_view value() const { return Attribute(" value=\""); }
 
-  std::string Bytes() const {
-    return absl::HexStringToBytes(absl::string_view(value().data(), value().size()));
-  }
+  std::string Bytes() const { return nas::ParseHex(value()).value_or(""); }
 
   std::optional<uint32_t> Number() const {
     std::string_view text = shown();

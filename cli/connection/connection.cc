@@ -13,7 +13,6 @@
 #include "grpcpp/client_context.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
-#include "grpcpp/impl/codegen/proto_utils.h"
 #include "server/access/pem.h"
 #include "server/default_address.h"
 
@@ -131,14 +130,21 @@ absl::Status Connection::Call(const std::string& path, const Message& request,
   context.set_deadline(absl::ToChronoTime(absl::Now() + timeout_));
   grpc::CompletionQueue queue;
   grpc::Status status;
-  grpc::TemplatedGenericStub<Message, Message> stub(channel_);
-  const auto call = stub.PrepareUnaryCall(&context, path, request, &queue);
+  const grpc::Slice question(request.SerializeAsString());
+  grpc::ByteBuffer answer;
+  grpc::GenericStub stub(channel_);
+  const auto call = stub.PrepareUnaryCall(&context, path, grpc::ByteBuffer(&question, 1), &queue);
   call->StartCall();
-  call->Finish(&response, &status, nullptr);
+  call->Finish(&answer, &status, nullptr);
   void* tag = nullptr;
   bool ok = false;
   queue.Next(&tag, &ok);
 
+  grpc::Slice bytes;
+  if (status.ok() && !(answer.DumpToSingleSlice(&bytes).ok() &&
+                       response.ParseFromArray(bytes.begin(), static_cast<int>(bytes.size())))) {
+    return absl::InternalError(absl::StrFormat("cannot read the answer of %s", options_.server));
+  }
   if (status.error_code() == grpc::StatusCode::UNAVAILABLE) {
     return absl::UnavailableError(absl::StrFormat(
         "cannot reach %s: %s", options_.server, WhyUnreachable(options_, status.error_message())));

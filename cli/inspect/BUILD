@@ -32,5 +32,8 @@ cc_library(
     name = "pasted_hex",
     srcs = ["pasted_hex.cc"],
     hdrs = ["pasted_hex.h"],
-    deps = ["//third_party:absl"],
+    deps = [
+        "//nas:hex",
+        "//third_party:absl",
+    ],
 )

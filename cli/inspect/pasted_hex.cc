@@ -5,9 +5,9 @@
 #include <iterator>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "nas/hex.h"
 
 namespace esm::cli {
 namespace {
@@ -64,7 +64,7 @@ absl::StatusOr<std::string> ParsePastedHex(std::string_view text) {
   if (digits.size() % 2 != 0) {
     return FaultAt(text, text.find_last_not_of("\r\n"), "an octet lacks its second digit");
   }
-  return absl::HexStringToBytes(digits);
+  return nas::ParseHex(digits).value();
 }
 
 absl::StatusOr<std::string> ReadHexArguments(const std::vector<std::string>& words) {

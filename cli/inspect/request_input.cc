@@ -155,7 +155,7 @@ absl::StatusOr<v1::DecideRequest> ParseRequestJson(const std::string& json) {
   google::protobuf::Struct object;
   std::string standard_json;
   v1::DecideRequest request;
-  util::Status status = util::JsonStringToMessage(json, &object);
+  auto status = util::JsonStringToMessage(json, &object);
   if (absl::Status hex = HexToBase64(object); !hex.ok()) return hex;
   if (status.ok()) status = util::MessageToJsonString(object, &standard_json);
   if (status.ok()) status = util::JsonStringToMessage(standard_json, &request);

@@ -49,12 +49,13 @@ class Generator {
  private:
   template <typename Element>
   Json Reference(const Element& element) {
-    if (!definitions_.contains(element.name())) {
+    const std::string name(element.name());
+    if (!definitions_.contains(name)) {
       Json definition = Described(element, Define(element));
-      definitions_[element.name()] = std::move(definition);
+      definitions_[name] = std::move(definition);
     }
     // Draft 7 ignores whatever stands beside a "$ref", a description too.
-    return {{"allOf", Json::array({{{"$ref", "#/definitions/" + element.name()}}})}};
+    return {{"allOf", Json::array({{{"$ref", "#/definitions/" + name}}})}};
   }
 
   static Json Define(const EnumDescriptor& type) {
@@ -78,7 +79,7 @@ class Generator {
     for (int i = 0; i < type.field_count(); ++i) {
       const FieldDescriptor& field = *type.field(i);
       if (&field == policy::BareField(type)) continue;
-      schema["properties"][field.name()] = Described(field, OfField(field));
+      schema["properties"][std::string(field.name())] = Described(field, OfField(field));
       if (field.options().GetExtension(v1::needed)) schema["required"].push_back(field.name());
     }
     return schema;

@@ -38,7 +38,7 @@ absl::StatusOr<int> ParseCauseNumber(std::string_view text) {
 std::vector<std::string> Keys(const Descriptor& type) {
   std::vector<std::string> keys;
   for (int i = 0; i < type.field_count(); ++i) {
-    if (type.field(i) != BareField(type)) keys.push_back(type.field(i)->name());
+    if (type.field(i) != BareField(type)) keys.emplace_back(type.field(i)->name());
   }
   return keys;
 }
@@ -67,7 +67,7 @@ class Checker {
     }
     CheckField(node, *bare, name);
     if (node.kind == Kind::kFaulty) return;
-    Wrap(node, Kind::kScalar, bare->name());
+    Wrap(node, Kind::kScalar, std::string(bare->name()));
     Wrap(node, Kind::kMap);
   }
 

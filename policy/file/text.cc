@@ -6,14 +6,15 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
+#include <cstdint>
 #include <system_error>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "google/protobuf/stubs/common.h"
 
 namespace esm::policy {
 namespace {
@@ -119,9 +120,23 @@ absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
 }
 
 bool IsUtf8(std::string_view text) {
-  // The test that a string must pass to go into a response.
-  return google::protobuf::internal::IsStructurallyValidUTF8(text.data(),
-                                                             static_cast<int>(text.size()));
+  // RFC 3629, which a string must meet to go into a response.
+  constexpr auto kLeastOfSize = std::to_array<uint32_t>({0, 0, 0x80, 0x800, 0x10000});
+  for (size_t i = 0; i < text.size();) {
+    const uint8_t first = text[i++];
+    const size_t size = std::countl_one(first);
+    if (size == 0) continue;
+    if (size == 1 || size > 4 || text.size() - i < size - 1) return false;
+    uint32_t point = first & (0x7F >> size);
+    for (const uint8_t next : text.substr(i, size - 1)) {
+      if (std::countl_one(next) != 1) return false;
+      point = point << 6 | (next & 0x3F);
+    }
+    const bool surrogate = point >= 0xD800 && point <= 0xDFFF;
+    if (point < kLeastOfSize[size] || point > 0x10FFFF || surrogate) return false;
+    i += size - 1;
+  }
+  return true;
 }
 
 std::string_view Trim(std::string_view text) {

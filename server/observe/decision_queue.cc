@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <tuple>
 #include <utility>
 
 namespace esm::observe {
@@ -22,10 +23,13 @@ v1::DecisionLogEntry QueuedDecision::Unpack() const {
   const timespec since_epoch = absl::ToTimespec(time);
   entry.mutable_time()->set_seconds(since_epoch.tv_sec);
   entry.mutable_time()->set_nanos(since_epoch.tv_nsec / 1000 * 1000);
-  entry.mutable_request()->ParseFromArray(bytes.data(), request_size);
-  entry.mutable_response()->ParseFromArray(bytes.data() + request_size, response_size);
+  // These are bytes that the server has already parsed, or has written itself.
+  std::ignore = entry.mutable_request()->ParseFromArray(bytes.data(), request_size);
+  std::ignore =
+      entry.mutable_response()->ParseFromArray(bytes.data() + request_size, response_size);
   if (const size_t used = request_size + response_size; used < bytes.size()) {
-    entry.mutable_shadow_response()->ParseFromArray(bytes.data() + used, bytes.size() - used);
+    std::ignore =
+        entry.mutable_shadow_response()->ParseFromArray(bytes.data() + used, bytes.size() - used);
   }
   return entry;
 }

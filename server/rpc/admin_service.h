@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "grpcpp/impl/service_type.h"
+#include "grpcpp/grpcpp.h"
 #include "server/node.h"
 
 namespace esm::server {

@@ -76,7 +76,7 @@ uint64_t Member::Attach(const StreamState& stream) {
 const std::string* Member::NextMessage(absl::Time now, bool leaving) {
   if (!unsent_.empty()) return &unsent_;
   google::protobuf::Arena arena;
-  auto& message = *google::protobuf::Arena::CreateMessage<v1::PoolMessage>(&arena);
+  auto& message = *v1::PoolMessage::default_instance().New(&arena);
   const bool is_due = AddNews(message, now) || leaving || resender_->busy() ||
                       replica_.outbox().size() > 0 ||
                       absl::AbsDuration(now - last_message_) >= kHeartbeat;
@@ -89,7 +89,7 @@ const std::string* Member::NextMessage(absl::Time now, bool leaving) {
   message.set_send_time_us(absl::ToUnixMicros(now));
   message.set_leaving(leaving);
   AddEntries(message);
-  message.SerializeToString(&unsent_);
+  unsent_ = message.SerializeAsString();
   return &unsent_;
 }
 
@@ -129,7 +129,7 @@ void Member::Sent() {
 
 void Member::Receive(const Delivery& delivery, absl::Time now) {
   google::protobuf::Arena arena;
-  auto& message = *google::protobuf::Arena::CreateMessage<v1::PoolMessage>(&arena);
+  auto& message = *v1::PoolMessage::default_instance().New(&arena);
   const bool is_sound = message.ParseFromString(delivery.bytes) && !message.node().empty() &&
                         message.through() <= kMaxStamp;
   if (is_sound && message.run() != run_) MergeEntries(message, now);

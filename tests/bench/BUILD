@@ -6,6 +6,7 @@ cc_library(
     hdrs = ["traffic.h"],
     visibility = ["//tests/bench:__subpackages__"],
     deps = [
+        "//nas:hex",
         "//proto:decision_proto",
         "//third_party:absl",
     ],

@@ -125,7 +125,7 @@ void DecodeRequest(benchmark::State& state) {
   const std::string bytes = Serialized(Kind::kPhone);
   v1::DecideRequest request;
   for (auto _ : state) {
-    request.ParseFromString(bytes);
+    benchmark::DoNotOptimize(request.ParseFromString(bytes));
     benchmark::DoNotOptimize(policy::ReadRequest(request).value());
   }
 }
@@ -157,8 +157,9 @@ void DecodeDecideEncode(benchmark::State& state) {
   uint64_t position = 0;
   for (auto _ : state) {
     const std::string_view bytes = requests.At(position++);
-    request.ParseFromArray(bytes.data(), bytes.size());
-    decider.Decide(policy::ReadRequest(request).value()).SerializeToString(&answer);
+    benchmark::DoNotOptimize(request.ParseFromArray(bytes.data(), bytes.size()));
+    benchmark::DoNotOptimize(
+        decider.Decide(policy::ReadRequest(request).value()).SerializeToString(&answer));
   }
   decider.CheckRejects(state);
 }

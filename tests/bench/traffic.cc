@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/strings/escaping.h"
+#include "nas/hex.h"
 
 namespace esm::bench {
 namespace {
@@ -39,7 +39,7 @@ v1::DecideRequest RequestOf(Kind kind) {
   v1::DecideRequest request;
   request.set_imsi(ImsiOf(0));
   request.set_imei("3520990017614823");
-  request.set_nas_pdu(absl::HexStringToBytes(meter ? kMeterPdu : kPhonePdu));
+  request.set_nas_pdu(nas::ParseHex(meter ? kMeterPdu : kPhonePdu).value());
   v1::Access& access = *request.mutable_access();
   access.set_establishment_cause(meter ? v1::ESTABLISHMENT_CAUSE_DELAY_TOLERANT_ACCESS
                                        : v1::ESTABLISHMENT_CAUSE_MO_DATA);

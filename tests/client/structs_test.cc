@@ -42,7 +42,7 @@ std::string FaultOf(const Struct& given) {
 
 void AddFields(const Descriptor& type, std::set<std::string>& names) {
   for (int i = 0; i < type.field_count(); ++i) {
-    names.insert(type.field(i)->full_name());
+    names.emplace(type.field(i)->full_name());
     const Descriptor* inner = type.field(i)->message_type();
     if (inner != nullptr && inner->file() == type.file()) AddFields(*inner, names);
   }
@@ -53,7 +53,7 @@ void RemoveSetFields(const Message& message, std::set<std::string>& names) {
   std::vector<const FieldDescriptor*> fields;
   reflection.ListFields(message, &fields);
   for (const FieldDescriptor* field : fields) {
-    names.erase(field->full_name());
+    names.erase(std::string(field->full_name()));
     if (field->message_type() == nullptr) continue;
     RemoveSetFields(field->is_repeated() ? reflection.GetRepeatedMessage(message, field, 0)
                                          : reflection.GetMessage(message, field),
@@ -213,7 +213,8 @@ TEST(Structs, NameEveryValueOfTheEnumsAsTheProtoDoes) {
     if (file.enum_type(i) == v1::EsmCause_descriptor()) continue;
     for (int j = 1; j < file.enum_type(i)->value_count(); ++j) {
       const auto& value = *file.enum_type(i)->value(j);
-      const std::string constant = "ESMC_" + value.name() + " = " + std::to_string(value.number());
+      const std::string constant =
+          "ESMC_" + std::string(value.name()) + " = " + std::to_string(value.number());
       EXPECT_NE(header.find(constant), std::string::npos) << constant;
     }
   }

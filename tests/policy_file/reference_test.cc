@@ -19,7 +19,7 @@ std::string Page() { return test::ReadFile("docs/policy.md"); }
 void CollectWords(const Descriptor& type, std::set<std::string>& words) {
   for (int i = 0; i < type.field_count(); ++i) {
     const auto* field = type.field(i);
-    if (field != BareField(type)) words.insert(field->name());
+    if (field != BareField(type)) words.emplace(field->name());
     if (field->is_map()) field = field->message_type()->map_value();
     if (HasKeys(*field) && field->name() != "send") CollectWords(*field->message_type(), words);
     const auto* values = field->enum_type();

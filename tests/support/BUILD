@@ -8,6 +8,7 @@ cc_library(
     srcs = ["support.cc"],
     hdrs = ["support.h"],
     deps = [
+        "//nas:hex",
         "//third_party:absl",
         "//third_party:gtest_main",
     ],

@@ -14,11 +14,12 @@
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "gtest/gtest.h"
+#include "nas/hex.h"
 
 namespace esm::test {
 
 std::string FromHex(const std::string& hex) {
-  return absl::HexStringToBytes(absl::StrReplaceAll(hex, {{" ", ""}}));
+  return nas::ParseHex(absl::StrReplaceAll(hex, {{" ", ""}})).value();
 }
 
 std::string ToHex(const std::string& bytes) { return absl::BytesToHexString(bytes); }

@@ -48,7 +48,7 @@ void CountVerdict(std::string_view response, Tally& tally) {
     ++tally.blanks;
   } else {
     v1::DecideResponse parsed;
-    parsed.ParseFromArray(response.data(), response.size());
+    if (!parsed.ParseFromArray(response.data(), response.size())) parsed.Clear();
     throw Failure("a request was neither accepted nor rejected: " + parsed.ShortDebugString());
   }
 }
