@@ -41,6 +41,7 @@ cc_library(
     srcs = ["output.cc"],
     hdrs = ["output.h"],
     deps = [
+        "//policy/file:printable",
         "//third_party:absl",
         "//third_party:protobuf",
     ],

@@ -19,19 +19,6 @@ constexpr std::string_view kEraseLine = "\r\033[K";
 
 }  // namespace
 
-std::string Printable(std::string_view text) {
-  std::string printable;
-  for (const char c : text) {
-    const auto octet = static_cast<unsigned char>(c);
-    if (octet < 0x20 || octet == 0x7F) {
-      absl::StrAppendFormat(&printable, "\\x%02x", octet);
-    } else {
-      printable.push_back(c);
-    }
-  }
-  return printable;
-}
-
 void PrintWarning(std::string_view warning) {
   if (!warning.empty()) std::cerr << "esmctl: warning: " << Printable(warning) << '\n';
 }
@@ -59,8 +46,10 @@ Progress::Progress(std::string what, int64_t total)
       next_update_(isatty(STDERR_FILENO) != 0 ? absl::Now() + kProgressPeriod
                                               : absl::InfiniteFuture()) {}
 
-Progress::~Progress() {
-  if (shown_) std::cerr << kEraseLine;
+Progress::~Progress() { Erase(); }
+
+void Progress::Erase() {
+  if (std::exchange(shown_, false)) std::cerr << kEraseLine;
 }
 
 void Progress::Update(int64_t done) {

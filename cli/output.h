@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "absl/time/time.h"
+#include "policy/file/printable.h"
 
 namespace google::protobuf {
 class Message;
@@ -13,8 +14,8 @@ class Message;
 
 namespace esm::cli {
 
-// Escapes control characters, so that text from a device or a file cannot drive the terminal.
-std::string Printable(std::string_view text);
+using policy::Printable;
+using policy::ShowName;
 
 // One line on standard error, unless it is empty.
 void PrintWarning(std::string_view warning);
@@ -39,6 +40,8 @@ class Progress {
 
   // Cheap enough to call for every item.
   void Update(int64_t done);
+  // Makes way for other output, until a later update.
+  void Erase();
 
  private:
   std::string what_;

@@ -33,6 +33,14 @@ cc_library(
 )
 
 cc_library(
+    name = "printable",
+    srcs = ["printable.cc"],
+    hdrs = ["printable.h"],
+    visibility = ["//:policy_users"],
+    deps = ["//third_party:absl"],
+)
+
+cc_library(
     name = "covers",
     srcs = ["covers.cc"],
     hdrs = ["covers.h"],
