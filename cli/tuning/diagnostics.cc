@@ -8,7 +8,9 @@ namespace esm::cli {
 
 void PrintDiagnostics(std::span<const policy::Diagnostic> diagnostics) {
   for (const policy::Diagnostic& diagnostic : diagnostics) {
-    std::cerr << Printable(diagnostic.ToString()) << '\n';
+    std::cerr << Printable(diagnostic.ToString());
+    if (!diagnostic.warning.name.empty()) std::cerr << " [" << diagnostic.warning.name << ']';
+    std::cerr << '\n';
   }
 }
 
@@ -22,6 +24,7 @@ void AppendDiagnostics(std::span<const policy::Diagnostic> diagnostics,
     added.set_severity(diagnostic.severity == policy::Diagnostic::Severity::kError ? "error"
                                                                                    : "warning");
     added.set_message(diagnostic.message);
+    added.set_name(std::string(diagnostic.warning.name));
   }
 }
 

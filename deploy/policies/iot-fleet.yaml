@@ -21,7 +21,7 @@ apns:
 max_bearers_by_rat: {nb_iot: 2}
 
 lists:
-  suspended: {file: lists/suspended-sims.csv}
+  suspended: {file: lists/suspended-sims.csv, max_shrink: 20%}   # more needs `reload --force`
   looping-modems: ["35000001", "35000002"]
 
 rules:

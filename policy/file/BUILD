@@ -17,6 +17,7 @@ cc_library(
         "schema.h",
         "text.h",
         "values.h",
+        "warning.h",
         "yaml.h",
     ],
     visibility = ["//:policy_users"],
@@ -51,6 +52,8 @@ cc_library(
 cc_library(
     name = "load",
     srcs = [
+        "acknowledge.cc",
+        "acknowledge.h",
         "apns.cc",
         "causes.cc",
         "causes.h",
@@ -63,6 +66,7 @@ cc_library(
         "load.cc",
         "long_holds.cc",
         "long_holds.h",
+        "outline.cc",
         "rules.cc",
         "rules.h",
         "timers.cc",
@@ -74,7 +78,9 @@ cc_library(
     ],
     hdrs = [
         "apns.h",
+        "list_summary.h",
         "load.h",
+        "outline.h",
     ],
     visibility = ["//:policy_users"],
     deps = [

@@ -59,7 +59,7 @@ Apn ReadApn(const std::string& name, const Node& entry, Report& report) {
     if (const auto qci = ReadBetween(&item, 1, 254, "a QCI", report)) apn.qcis.push_back(*qci);
   }
   if (apn.single_address_bearers && !(Holds(apn.pdn_types, kIpv4) && Holds(apn.pdn_types, kIpv6))) {
-    report.Warn(entry.Find("single_address_bearers")->place,
+    report.Warn(warning::kSingleAddress, entry.Find("single_address_bearers")->place,
                 "#52 invites the UE to ask for the other IP version too, but this APN does not "
                 "have both (TS 24.301 6.2.2)");
   }
@@ -76,7 +76,8 @@ void ReadApns(const Node& root, Policy& policy, Report& report) {
     if (name) AddOnce(policy.apns, *name, std::move(apn), key, report);
   }
   if (policy.apns.empty() && !report.failed()) {
-    report.Warn(root.place, "there are no \"apns\", so every request is for an unknown APN");
+    report.Warn(warning::kNoApns, root.place,
+                "there are no \"apns\", so every request is for an unknown APN");
   }
 }
 

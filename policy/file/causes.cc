@@ -42,7 +42,8 @@ void CheckIe(const Node& ie, nas::Cause cause, const std::vector<Situation>& sit
   if (const std::optional<Ban> ban = ban_in(Situation{situations.front().release})) {
     report.Error(ie.place, absl::StrFormat("%s: %s", nas::Describe(cause), ban->ToString()));
   } else {
-    report.Warn(ie.place, "this will never be sent: " + ban_in(situations.front())->ToString());
+    report.Warn(warning::kNeverSent, ie.place,
+                "this will never be sent: " + ban_in(situations.front())->ToString());
   }
 }
 

@@ -23,8 +23,9 @@ using enum nas::Procedure;
 int64_t EffortFor(size_t entries) { return 2'000'000 + 20 * static_cast<int64_t>(entries); }
 
 void Warn(const Node& entry, std::string_view what, std::string_view why, Report& report) {
-  report.Warn(entry.place, absl::StrFormat("%s can never match%s: %s",
-                                           Quote(entry.Find("name")->text), what, why));
+  report.Warn(
+      warning::kDeadRule, entry.place,
+      absl::StrFormat("%s can never match%s: %s", Quote(entry.Find("name")->text), what, why));
 }
 
 // Empty if nothing speaks against `when` by itself.
@@ -65,7 +66,7 @@ void WarnOfIdleCapacity(const Node& entry, const Rule& rule, Report& report) {
   const auto causes = rule.when.establishment_cause;
   if (MatchesOnlyWhatPassesCongestion(rule.when) ||
       (!causes.empty() && (causes & kExempt) == causes)) {
-    report.Warn(entry.Find("capacity")->place,
+    report.Warn(warning::kIdleCapacity, entry.Find("capacity")->place,
                 "this capacity never applies: all that the rule matches passes congestion control");
   }
 }

@@ -45,14 +45,27 @@ void Report::Error(Place place, std::string message) {
   Add({Diagnostic::Severity::kError, file_, place.line, place.column, std::move(message)});
 }
 
-void Report::Warn(Place place, std::string message) {
-  Add({Diagnostic::Severity::kWarning, file_, place.line, place.column, std::move(message)});
+void Report::Warn(Warning warning, Place place, std::string message) {
+  Add({Diagnostic::Severity::kWarning, file_, place.line, place.column, std::move(message),
+       warning});
+}
+
+void Report::Acknowledge(Warning warning, std::string file, Place place) {
+  acknowledged_.emplace(warning.name, std::move(file), place.line, place.column);
+}
+
+bool Report::IsAcknowledged(const Diagnostic& diagnostic) const {
+  const auto covers = [&](const std::string& file, Place place) {
+    return acknowledged_.contains({diagnostic.warning.name, file, place.line, place.column});
+  };
+  return covers("", kAnywhere) || covers(diagnostic.file, kAnywhere) ||
+         covers(diagnostic.file, {diagnostic.line, diagnostic.column});
 }
 
 void Report::Add(Diagnostic diagnostic) {
   const bool error = diagnostic.severity == Diagnostic::Severity::kError;
   int& count = error ? errors_ : warnings_;
-  if (count > kMaxDiagnostics) return;
+  if (count > kMaxDiagnostics || IsAcknowledged(diagnostic)) return;
   if (!seen_.emplace(diagnostic.file, diagnostic.line, diagnostic.column, diagnostic.message)
            .second) {
     return;
@@ -69,6 +82,7 @@ std::vector<Diagnostic> Report::Sorted() const {
     return std::tuple(each.file != file_, std::string_view(each.file), each.line, each.column);
   };
   std::vector<Diagnostic> sorted = diagnostics_;
+  std::erase_if(sorted, [this](const Diagnostic& each) { return IsAcknowledged(each); });
   std::stable_sort(sorted.begin(), sorted.end(),
                    [&](const Diagnostic& a, const Diagnostic& b) { return rank(a) < rank(b); });
   return sorted;

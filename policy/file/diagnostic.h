@@ -9,6 +9,8 @@
 #include <tuple>
 #include <vector>
 
+#include "policy/file/warning.h"
+
 namespace esm::policy {
 
 struct Diagnostic {
@@ -20,6 +22,8 @@ struct Diagnostic {
   int line = 1;
   int column = 1;
   std::string message;
+  // The kind of a warning.
+  Warning warning = {};
 
   // "FILE:LINE:COLUMN: what is wrong", with "warning: " before the message of a warning.
   std::string ToString() const;
@@ -39,9 +43,11 @@ class Report {
   explicit Report(std::string file) : file_(std::move(file)) {}
 
   void Error(Place place, std::string message);
-  void Warn(Place place, std::string message);
+  void Warn(Warning warning, Place place, std::string message);
   // Drops a repeat, which every use of a faulty anchor or list would give.
   void Add(Diagnostic diagnostic);
+  // Drops a kind of warning, earlier ones too: everywhere, in one file, or at one place of it.
+  void Acknowledge(Warning warning, std::string file = "", Place place = kAnywhere);
 
   const std::string& file() const { return file_; }
   bool failed() const { return errors_ > 0; }
@@ -52,9 +58,14 @@ class Report {
   std::vector<Diagnostic> Sorted() const;
 
  private:
+  static constexpr Place kAnywhere = {0, 0};
+
+  bool IsAcknowledged(const Diagnostic& diagnostic) const;
+
   std::string file_;
   std::vector<Diagnostic> diagnostics_;
   std::set<std::tuple<std::string, int, int, std::string>> seen_;
+  std::set<std::tuple<std::string_view, std::string, int, int>> acknowledged_;
   int errors_ = 0;
   int warnings_ = 0;
 };

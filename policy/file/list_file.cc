@@ -28,6 +28,18 @@ std::string_view Unquote(std::string_view text) {
   return text.substr(first, text.find_last_not_of(" \t\n\"'") + 1 - first);
 }
 
+// What a spreadsheet puts where a formula fails, in any language: #N/A, #REF!, #NAME?, #WERT!, #NV.
+bool IsErrorCell(std::string_view text) {
+  constexpr size_t kLongest = 32;
+  if (!text.starts_with('#') || text.size() < 3 || text.size() > kLongest ||
+      absl::ascii_isdigit(text[1]) || absl::ascii_ispunct(text[1]) ||
+      std::ranges::any_of(text, [](char c) { return absl::ascii_islower(c) || c == ' '; })) {
+    return false;
+  }
+  return text.ends_with('!') || text.ends_with('?') || text.find('/') != std::string_view::npos ||
+         text == "#NV" || text == "#GETTING_DATA";
+}
+
 // The rows that hold something, split as RFC 4180 says.
 class Rows {
  public:
@@ -53,6 +65,8 @@ class Rows {
   }
   // Where a quote opens that the file never closes.
   std::optional<Place> open_quote() const { return open_quote_; }
+  // The errors of a spreadsheet that have been passed over as comments.
+  const std::vector<Cell>& error_cells() const { return error_cells_; }
 
  private:
   static bool IsFilled(const Cell& cell) { return !cell.text.empty(); }
@@ -72,6 +86,11 @@ class Rows {
     }
     // What is left of the line is a comment.
     const size_t end = rest_.find('\n');
+    if (!rest_.empty() && filled() == 0 && error_cells_.size() <= Report::kMaxDiagnostics) {
+      const std::string_view comment = rest_.substr(0, end);
+      const std::string_view cell = Trim(comment.substr(0, comment.find_first_of(",;|\t")));
+      if (IsErrorCell(cell)) error_cells_.push_back({cell, {line_, 1}});
+    }
     rest_.remove_prefix(end == std::string_view::npos ? rest_.size() : end + 1);
     ++line_;
   }
@@ -103,6 +122,7 @@ class Rows {
   bool has_comments_ = true;
   int line_ = 1;
   std::vector<Cell> cells_;
+  std::vector<Cell> error_cells_;
   std::optional<Place> open_quote_;
 };
 
@@ -185,7 +205,37 @@ bool LooksCommentedOut(std::string_view cell) {
   return cell.starts_with('#') && cell.find_first_of("0123456789") != 1;
 }
 
+bool IsLikeValue(std::string_view text, std::string_view key) {
+  if (key != "apn") return !IsWords(text) && std::ranges::any_of(text, absl::ascii_isdigit);
+  return !text.empty() && std::ranges::all_of(text, [](char c) {
+    return absl::ascii_isalnum(c) || c == '.' || c == '-' || c == '_' || c == '*';
+  });
+}
+
 }  // namespace
+
+bool HasOnlyOtherText(const ListFile& file, std::string_view key) {
+  Rows rows(file.text, FindSeparator(file.text));
+  if (FindHeading(rows, file, key)) return false;
+  bool has_text = false;
+  while (rows.Next()) {
+    has_text = true;
+    // Any single word of a sentence would pass for an APN.
+    if (key == "apn" && rows.filled() > 1) continue;
+    for (const Cell& cell : rows.cells()) {
+      if (IsLikeValue(cell.text, key)) return false;
+    }
+  }
+  return has_text || !rows.error_cells().empty();
+}
+
+bool IsMarkup(std::string_view text) {
+  text = Trim(text);
+  const std::string start = absl::AsciiStrToLower(std::string(text.substr(0, 16)));
+  return start.starts_with("<html") || start.starts_with("<!doctype") ||
+         (text.starts_with('<') && text.ends_with('>')) ||
+         (text.starts_with('{') && text.ends_with('}'));
+}
 
 void ReadListFile(const ListFile& file, std::string_view key, Report& report,
                   absl::FunctionRef<bool(std::string_view, Place)> take) {
@@ -217,10 +267,17 @@ void ReadListFile(const ListFile& file, std::string_view key, Report& report,
     if (column.value_or(0) > 0 && LooksCommentedOut(rows.cells().front().text)) {
       const Place place = rows.cells().front().place;
       report.Add({Diagnostic::Severity::kWarning, file.path, place.line, place.column,
-                  "this row counts: # starts a comment only if the list is in the first column"});
+                  "this row counts: # starts a comment only if the list is in the first column",
+                  warning::kCommentedRow});
     }
     const Cell& cell = column ? rows.cells()[*column] : rows.first_filled();
     if (!cell.text.empty() && !take(cell.text, cell.place)) return;
+  }
+  for (const Cell& cell : rows.error_cells()) {
+    report.Add({Diagnostic::Severity::kWarning, file.path, cell.place.line, cell.place.column,
+                absl::StrFormat("%s is a spreadsheet's error, so the value of this row is missing",
+                                Quote(cell.text)),
+                warning::kErrorCell});
   }
   if (rows.open_quote()) refuse(*rows.open_quote(), "this quote is never closed");
 }

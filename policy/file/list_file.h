@@ -22,4 +22,10 @@ struct ListFile {
 void ReadListFile(const ListFile& file, std::string_view key, Report& report,
                   absl::FunctionRef<bool(std::string_view, Place)> take);
 
+// Whether the file has text other than comments, but neither its heading nor anything like a value.
+bool HasOnlyOtherText(const ListFile& file, std::string_view key);
+
+// Whether the text is HTML, XML or a JSON object, as a web server's error is.
+bool IsMarkup(std::string_view text);
+
 }  // namespace esm::policy

@@ -1,18 +1,51 @@
 #include "policy/file/lists.h"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "policy/file/values.h"
 
 namespace esm::policy {
+namespace {
+
+absl::StatusOr<ShrinkLimit> ParseShrinkLimit(std::string_view text) {
+  if (text.ends_with('%')) {
+    if (const auto part = ParseShare(text); part.ok()) return ShrinkLimit{.part = *part};
+  } else if (const auto values = ParseNumber(text); values.ok()) {
+    return ShrinkLimit{.values = *values};
+  }
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "%s is neither a number of values, as 100, nor a part of the list, as 10%%", Quote(text)));
+}
+
+}  // namespace
 
 Lists::Lists(std::span<const Node> entries, const FileReader& read, Version& version,
              Report& report)
     : report_(report) {
   for (const Node& entry : entries) {
-    lists_.emplace(entry.text, List{&entry, Open(entry, read, version)});
+    List list = {&entry, Open(entry, read, version), {.name = entry.text}};
+    const Node& source = entry.value();
+    if (const Node* file = source.Find("file"))
+      list.summary.path = PathFrom(report.file(), file->text);
+    list.summary.max_shrink = Read(source.Find("max_shrink"), ParseShrinkLimit, report);
+    if (list.file && IsMarkup(list.file->text)) Disown(list);
+    lists_.emplace(entry.text, std::move(list));
   }
+}
+
+// Only a warning, since such a policy has always started a server. It is the reload that refuses.
+void Lists::Disown(List& list) {
+  list.summary.not_a_list = true;
+  if (report_.failed()) return;
+  report_.Add(
+      {.severity = Diagnostic::Severity::kWarning,
+       .file = list.file->path,
+       .message = absl::StrFormat("this looks like a failed export, with neither a value nor "
+                                  "the list's heading, so a reload refuses it: %s",
+                                  Quote(Trim(list.file->text)))});
 }
 
 std::optional<ListFile> Lists::Open(const Node& entry, const FileReader& read, Version& version) {
@@ -52,10 +85,11 @@ void Lists::ForEach(const Node& reference, std::string_view key,
   const auto found = lists_.find(std::string_view(reference.text).substr(1));
   if (found == lists_.end()) return ReportUnknown(reference);
   List& list = found->second;
-  list.used = true;
+  size_t size = 0;
 
   const std::string& path = list.file ? list.file->path : report_.file();
   const auto offer = [&](std::string_view text, Place place) {
+    ++size;
     if (++values_ > kMaxListValues) {
       report_.Error(
           reference.place,
@@ -68,10 +102,21 @@ void Lists::ForEach(const Node& reference, std::string_view key,
     }
     return !report_.full();
   };
-  if (list.file) ReadListFile(*list.file, key, report_, offer);
+  if (list.file) {
+    ReadListFile(*list.file, key, report_, offer);
+    if (HasOnlyOtherText(*list.file, key)) Disown(list);
+  }
   for (const Node& value : list.entry->value().Each("values")) {
     if (!offer(value.text, value.place)) break;
   }
+  list.summary.size = std::max(size, list.summary.size.value_or(0));
+}
+
+std::vector<ListSummary> Lists::Summarize() const {
+  std::vector<ListSummary> summaries;
+  summaries.reserve(lists_.size());
+  for (const auto& [name, list] : lists_) summaries.push_back(list.summary);
+  return summaries;
 }
 
 void Lists::ReportUnknown(const Node& reference) {
@@ -86,8 +131,8 @@ void Lists::ReportUnknown(const Node& reference) {
 
 void Lists::WarnOfUnused() const {
   for (const auto& [name, list] : lists_) {
-    if (list.used) continue;
-    report_.Warn(list.entry->place,
+    if (list.summary.size) continue;
+    report_.Warn(warning::kUnusedList, list.entry->place,
                  absl::StrFormat("nothing uses this list; a \"when\" would name it as %s",
                                  Quote("$" + name)));
   }

@@ -8,11 +8,13 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "policy/file/diagnostic.h"
 #include "policy/file/list_file.h"
+#include "policy/file/list_summary.h"
 #include "policy/file/text.h"
 #include "policy/file/version.h"
 #include "policy/file/yaml.h"
@@ -36,15 +38,18 @@ class Lists {
                absl::FunctionRef<absl::Status(std::string_view)> take);
 
   void WarnOfUnused() const;
+  // Once every use has been read.
+  std::vector<ListSummary> Summarize() const;
 
  private:
   struct List {
     const Node* entry;
     std::optional<ListFile> file;
-    bool used = false;
+    ListSummary summary;
   };
 
   std::optional<ListFile> Open(const Node& entry, const FileReader& read, Version& version);
+  void Disown(List& list);
   void ReportUnknown(const Node& reference);
 
   Report& report_;

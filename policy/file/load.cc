@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "esm/v1/policy.pb.h"
+#include "policy/file/acknowledge.h"
 #include "policy/file/apns.h"
 #include "policy/file/causes.h"
 #include "policy/file/dead_rules.h"
@@ -55,9 +56,10 @@ void ReadNetwork(const Node& root, Policy& policy, Report& report) {
   }
 }
 
-// Null after an error.
-std::shared_ptr<const Policy> ReadPolicy(const Node& root, Version version,
-                                         const FileReader& read_list, Report& report) {
+// Fills all of `loaded` but its diagnostics.
+void ReadPolicy(const Node& root, Version version, const FileReader& read_list, Report& report,
+                LoadedPolicy& loaded) {
+  ReadAcknowledgements(root, report);
   auto policy = std::make_shared<Policy>();
   ReadNetwork(root, *policy, report);
   ReadCauses(root, *policy, report);
@@ -65,7 +67,8 @@ std::shared_ptr<const Policy> ReadPolicy(const Node& root, Version version,
   WhenReader when(lists, report);
   std::vector<ApnReplacement> replacements = ReadApnReplacements(root, *policy, when, report);
   std::vector<Rule> rules = ReadRules(root, *policy, when, report);
-  if (report.failed()) return nullptr;
+  loaded.lists = lists.Summarize();
+  if (report.failed()) return;
 
   policy->version = version.ToString();
   policy->apn_replacements = MatchList(std::move(replacements));
@@ -74,7 +77,8 @@ std::shared_ptr<const Policy> ReadPolicy(const Node& root, Version version,
   lists.WarnOfUnused();
   WarnOfDeadRules(root, *policy, report);
   WarnOfLongHolds(root, *policy, report);
-  return policy;
+  loaded.policy = std::move(policy);
+  loaded.outline = Outline(root);
 }
 
 }  // namespace
@@ -93,7 +97,7 @@ LoadedPolicy ParsePolicy(std::string_view text, const std::string& path,
   if (root && root->Has("cases") && !root->Has("apns")) {
     report.Error(root->place, "this is no policy but a file of cases, which `esmctl test` runs");
   } else if (root && Conform(*root, *v1::PolicyFile::descriptor(), report)) {
-    loaded.policy = ReadPolicy(*root, Version(text), read_list, report);
+    ReadPolicy(*root, Version(text), read_list, report, loaded);
   }
   loaded.diagnostics = report.Sorted();
   return loaded;

@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "policy/file/diagnostic.h"
+#include "policy/file/list_summary.h"
+#include "policy/file/outline.h"
 #include "policy/file/text.h"
 #include "policy/policy.h"
 
@@ -17,6 +19,10 @@ struct LoadedPolicy {
   std::shared_ptr<const Policy> policy;
   // In the order of the file.
   std::vector<Diagnostic> diagnostics;
+  // In the order of their names, even after an error.
+  std::vector<ListSummary> lists;
+  // Empty after an error.
+  std::vector<Part> outline;
 };
 
 // Reads the file and the lists that it names.

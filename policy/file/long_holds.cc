@@ -25,7 +25,7 @@ void WarnOfHold(nas::Cause cause, const BackOffChoice& back_off, Place place, Re
   }
   std::string effect = forecast.summary();
   effect.front() = absl::ascii_tolower(effect.front());
-  report.Warn(place,
+  report.Warn(warning::kLongHold, place,
               absl::StrFormat("after #%d with %s, %s (TS 24.301 6.5.1.4)", nas::Number(cause),
                               deactivated ? "a deactivated timer" : "no timer", effect));
 }

@@ -24,9 +24,10 @@ bool FitsTimer(DurationRange range, Place place, std::string_view clause, Report
   const std::string below = nas::Describe(Timer::AtMost(range.min).duration());
   const std::string above = nas::Describe(Timer::AtLeast(range.min).duration());
   if (range.min == range.max) {
-    report.Warn(place, absl::StrFormat("%s will be rounded up to %s: the timer holds nothing "
-                                       "between %s and that (%s)",
-                                       nas::Describe(range.min), above, below, clause));
+    report.Warn(warning::kRoundedTimer, place,
+                absl::StrFormat("%s will be rounded up to %s: the timer holds nothing "
+                                "between %s and that (%s)",
+                                nas::Describe(range.min), above, below, clause));
     return true;
   }
   report.Error(place, absl::StrFormat("the timer holds no value in this range; the nearest are %s "

@@ -50,9 +50,10 @@ void WarnOfShortImsis(const PrefixSet& imsis, Place place, Report& report) {
     if (imsi.size() < kShortestUsual && (!first || imsi < *first)) first = imsi;
   }
   if (!first) return;
-  report.Warn(place, absl::StrFormat("the IMSI %s has only %d digits: a spreadsheet may have "
-                                     "dropped its leading zeros, or \"imsi_prefix\" was meant",
-                                     first->ToString(), first->size()));
+  report.Warn(warning::kShortImsi, place,
+              absl::StrFormat("the IMSI %s has only %d digits: a spreadsheet may have "
+                              "dropped its leading zeros, or \"imsi_prefix\" was meant",
+                              first->ToString(), first->size()));
 }
 
 template <typename Set>
@@ -79,7 +80,7 @@ std::shared_ptr<const Set> WhenReader::NamedSet(const Node& reference, std::stri
     return absl::OkStatus();
   });
   if (values.empty() && !report_.failed()) {
-    report_.Warn(reference.place,
+    report_.Warn(warning::kEmptyList, reference.place,
                  absl::StrFormat("%s is empty, so it matches nothing", Quote(reference.text)));
   }
   std::shared_ptr<const Set> set = MakeSet<Set>(std::move(values));

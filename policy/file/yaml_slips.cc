@@ -37,7 +37,8 @@ void WarnOfCausesInComments(std::string_view text, Report& report) {
     const size_t after = line.find_first_not_of("#0123456789");
     if (indent > 0 && StartsWithCause(line) && after != std::string_view::npos &&
         (line.substr(after) == ":" || line.substr(after).starts_with(": {"))) {
-      report.Warn({number, static_cast<int>(indent) + 1}, std::string(kCauseInComment));
+      report.Warn(warning::kCommentedCause, {number, static_cast<int>(indent) + 1},
+                  std::string(kCauseInComment));
     }
     start = end + 1;
   }

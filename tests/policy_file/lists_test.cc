@@ -100,6 +100,45 @@ TEST(ListFile, MatchesNobodyWhenEmpty) {
   EXPECT_THAT(loaded.diagnostics.at(0).message, HasSubstr("matches nothing"));
 }
 
+TEST(ListFile, WarnsOfASpreadsheetsErrorThatReadsAsAComment) {
+  for (const std::string cell : {"#N/A", "#REF!", "#DIV/0!,unpaid", "#NAME?", " #WERT!", "#Н/Д"}) {
+    const LoadedPolicy loaded = LoadWithList("IMSI\n001010000000001\n" + cell + "\n#old\n# A/B");
+    ASSERT_EQ(loaded.diagnostics.size(), 1) << cell;
+    EXPECT_THAT(loaded.diagnostics[0].ToString(), HasSubstr("csv:3:1: warning: "));
+    EXPECT_EQ(loaded.lists.at(0).size, 1);
+  }
+  EXPECT_EQ(LoadWithList("IMSI\n#N/A\n", "imsi", "acknowledge: [error_cell, empty_list]")
+                .diagnostics.size(),
+            0);
+}
+
+TEST(ListFile, TellsAFailedExportFromAnEmptyList) {
+  for (const std::string key : {"imsi", "apn", "tracking_area"}) {
+    for (const std::string content :
+         {"ERROR 1045 (28000): Access denied\n", "# export\nSorry, try again later\nat the desk\n",
+          "<html>\n<body>\nForbidden\n403\n</body>\n</html>\n", R"({"error":"expired"})",
+          "#N/A\n"}) {
+      const LoadedPolicy loaded = LoadWithList(content, key);
+      EXPECT_TRUE(loaded.lists.at(0).not_a_list) << key << ": " << content;
+      EXPECT_GT(loaded.diagnostics.size(), 0);
+    }
+    for (const std::string& content :
+         std::vector<std::string>{"", "# none today\n", "Our list\n" + key}) {
+      EXPECT_FALSE(LoadWithList(content, key).lists.at(0).not_a_list) << key << ": " << content;
+    }
+  }
+  EXPECT_NE(LoadWithList("Connection refused").policy, nullptr);
+}
+
+TEST(List, StatesHowFarItMayShrink) {
+  const auto limit = [](const std::string& text) {
+    return LoadWithList("", "imsi", "max_shrink: " + text).lists.at(0).max_shrink;
+  };
+  EXPECT_EQ(limit("29%").value().Of(100), 29);
+  EXPECT_EQ(limit("7").value().Of(100), 7);
+  EXPECT_FALSE(limit("0.5"));
+}
+
 TEST(ListFile, IsPartOfTheVersion) {
   const auto version = [](const std::string& list) { return LoadWithList(list).policy->version; };
   EXPECT_EQ(version("001010000000001"), version("001010000000001"));

@@ -35,6 +35,7 @@ TEST(Reference, NamesEveryKeyAndValue) {
   for (const CheckInfo& check : AllChecks()) {
     if (check.remappable) words.emplace(check.name);
   }
+  for (const Warning each : warning::kAll) words.emplace(each.name);
   const std::string page = Page();
   for (const std::string& word : words) {
     EXPECT_TRUE(page.find('`' + word + '`') != std::string::npos ||
