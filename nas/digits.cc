@@ -61,11 +61,17 @@ std::optional<Digits> ParsePlmn(std::string_view text) {
   return size >= 5 ? Digits::Parse({digits.data(), size}) : std::nullopt;
 }
 
+std::optional<Digits> ParseImei(std::string_view imei) {
+  constexpr size_t kDeviceSize = 14;
+  if (imei.size() < kDeviceSize || imei.size() > 16) return std::nullopt;
+  if (!std::all_of(imei.begin() + kDeviceSize, imei.end(), absl::ascii_isdigit))
+    return std::nullopt;
+  return Digits::Parse(imei.substr(0, kDeviceSize));
+}
+
 std::optional<Digits> ParseImeiTac(std::string_view imei) {
-  if (imei.size() < 14 || imei.size() > 16) return std::nullopt;
-  constexpr size_t kTacSize = 8;
-  if (!std::all_of(imei.begin() + kTacSize, imei.end(), absl::ascii_isdigit)) return std::nullopt;
-  return Digits::Parse(imei.substr(0, kTacSize));
+  const std::optional<Digits> device = ParseImei(imei);
+  return device ? std::optional(device->Prefix(kImeiTacSize)) : std::nullopt;
 }
 
 }  // namespace esm::nas

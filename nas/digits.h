@@ -48,8 +48,11 @@ std::optional<Digits> ParseImsi(std::string_view text);
 // MCC and MNC, as "001-01" or "00101".
 std::optional<Digits> ParsePlmn(std::string_view text);
 
-// The Type Allocation Code: the first 8 of the 14 to 16 digits of an IMEI or IMEISV
-// (TS 23.003 6.2).
+// What names one device: the first 14 of the 14 to 16 digits of an IMEI or IMEISV (TS 23.003 6.2).
+std::optional<Digits> ParseImei(std::string_view imei);
+
+// The Type Allocation Code: the first 8 of those.
+inline constexpr int kImeiTacSize = 8;
 std::optional<Digits> ParseImeiTac(std::string_view imei);
 
 }  // namespace esm::nas

@@ -10,7 +10,7 @@
 namespace esm::nas {
 namespace {
 
-enum class Operation : uint8_t { kCreate = 1, kAdd = 3, kReplace, kDeleteFilters, kNone };
+enum class Operation : uint8_t { kIgnore, kCreate, kAdd = 3, kReplace, kDeleteFilters, kNone };
 
 // What a component says of a packet, and so which other components it can stand beside.
 enum Trait : uint8_t { kIpv4 = 1, kIpv6 = 2, kPort = 4, kIpsec = 8, kRange = 16 };
@@ -81,7 +81,8 @@ std::optional<TftFault> CheckComponents(Reader reader) {
 
 bool Fits(Operation operation, Procedure procedure) {
   if (procedure == Procedure::kBearerResourceAllocation) return operation == Operation::kCreate;
-  return operation >= Operation::kAdd && operation <= Operation::kNone;
+  return operation == Operation::kIgnore ||
+         (operation >= Operation::kAdd && operation <= Operation::kNone);
 }
 
 struct Filter {
@@ -130,8 +131,12 @@ std::optional<TftFault> CheckTrafficFlowAggregate(std::string_view value, Proced
   if (!Fits(operation, procedure)) {
     return TftFault{Cause::kSemanticErrorInTft, "the TFT operation does not fit the procedure"};
   }
-  if ((operation == Operation::kNone) != (count == 0)) {
+  if ((operation == Operation::kNone || operation == Operation::kIgnore) != (count == 0)) {
     return BadCoding("the number of packet filters does not fit the TFT operation");
+  }
+  // 6.5.4.4.1 b 7.
+  if (operation == Operation::kNone && (!has_parameters || reader.empty())) {
+    return BadCoding("the TFT has neither an operation nor parameters");
   }
   std::array<Filter, 15> filters{};
   for (size_t i = 0; i < count; ++i) {
@@ -146,6 +151,11 @@ std::optional<TftFault> CheckTrafficFlowAggregate(std::string_view value, Proced
 
   if (operation == Operation::kDeleteFilters) return std::nullopt;
   return CheckFilters(std::span(filters).first(count), operation);
+}
+
+bool IsPlaceholder(std::string_view value) {
+  return !value.empty() &&
+         static_cast<Operation>(*Reader(value).Octet() >> 5) == Operation::kIgnore;
 }
 
 bool BringsFilters(std::string_view value) {

@@ -19,6 +19,10 @@ struct TftFault {
 // request, by 6.5.3.4.1 and 6.5.4.4.1, as far as that can be done without the bearer's present TFT.
 std::optional<TftFault> CheckTrafficFlowAggregate(std::string_view value, Procedure procedure);
 
+// Whether its operation is "ignore this IE", with which a modification reports PS data off or
+// renegotiates header compression (6.5.4.2).
+bool IsPlaceholder(std::string_view value);
+
 // Whether its operation creates, adds or replaces packet filters.
 bool BringsFilters(std::string_view value);
 

@@ -82,6 +82,7 @@ cc_library(
         "//nas:digits",
         "//nas:tft",
         "//nas:uplink",
+        "//policy/ue",
     ],
 )
 
@@ -91,6 +92,7 @@ cc_library(
     deps = [
         ":record",
         "//policy/congestion",
+        "//policy/decision:device_history",
     ],
 )
 

@@ -27,7 +27,7 @@ void SetBackOff(nas::Timer<kCoding> timer, v1::BackOff& field) {
   }
 }
 
-inline void WriteReject(const nas::Reject& reject, bool in_attach, v1::DecideResponse& response) {
+inline void WriteReject(const nas::Reject& reject, v1::DecideResponse& response) {
   response.set_verdict(v1::VERDICT_REJECT);
   response.set_esm_cause(ToApi(reject.cause));
   if (reject.ies.back_off) SetBackOff(*reject.ies.back_off, *response.mutable_back_off());
@@ -37,7 +37,11 @@ inline void WriteReject(const nas::Reject& reject, bool in_attach, v1::DecideRes
         re_attempt->equivalent_plmns_allowed);
   }
   response.set_esm_message(nas::Write(reject));
-  if (in_attach) response.set_emm_message(nas::Write(nas::AttachReject{reject}));
+}
+
+inline void WriteReject(const nas::Reject& reject, bool /*in_attach*/,
+                        v1::DecideResponse& response) {
+  WriteReject(reject, response);
 }
 
 inline void WriteAttachReject(const nas::AttachReject& reject, v1::DecideResponse& response) {

@@ -11,7 +11,7 @@ absl::Duration Grace(const Record& record) {
 }
 
 int RejectsInARow(const std::optional<Record>& record, nas::Cause cause) {
-  return record && record->cause == cause ? record->rejects : 0;
+  return record && (record->cause == cause || record->after_failure) ? record->rejects : 0;
 }
 
 // How long the UE is sure to wait, and so may be held to.
@@ -78,6 +78,15 @@ std::optional<Record> Remember(const SentTimer& sent, const std::optional<Record
     record.booking = sent.booking;
     record.expiry = record.deadline + sent.booking_lasts;
   }
+  const bool was_after_failure = before && before->after_failure;
+  record.after_failure = was_after_failure || (escalates && sent.after_failure);
+  if (was_after_failure && !escalates) {
+    // A paced timer between two failures neither ends their count nor adds to it.
+    record.cause = before->cause;
+    record.rejects = before->rejects;
+    record.expiry = std::max(record.expiry, before->expiry);
+    return record;
+  }
   record.cause = sent.cause;
   record.rejects = std::min<int>(RejectsInARow(before, sent.cause) + 1, UINT8_MAX);
   if (escalates) {
@@ -86,6 +95,14 @@ std::optional<Record> Remember(const SentTimer& sent, const std::optional<Record
   }
   if (record.expiry <= now) return std::nullopt;
   return record;
+}
+
+std::optional<Record> AfterAccept(const std::optional<Record>& record) {
+  if (!record || !record->after_failure) return std::nullopt;
+  return Record{.cause = record->cause,
+                .rejects = record->rejects,
+                .after_failure = true,
+                .expiry = record->expiry};
 }
 
 }  // namespace esm::policy

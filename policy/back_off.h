@@ -56,10 +56,15 @@ struct SentTimer {
   bool unprotected = false;
   uint32_t booking = 0;
   absl::Duration booking_lasts;
+  // It answers a failure that the MME reported.
+  bool after_failure = false;
 };
 
 // What the record becomes. Empty: there is nothing to remember.
 std::optional<Record> Remember(const SentTimer& sent, const std::optional<Record>& before,
                                absl::Time now);
+
+// What is left of a record once a request has been accepted.
+std::optional<Record> AfterAccept(const std::optional<Record>& record);
 
 }  // namespace esm::policy

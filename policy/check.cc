@@ -21,6 +21,7 @@ constexpr auto kChecks = std::to_array<CheckInfo>({
     {kEsmInformationTimeout, "esm_information_timeout", false},
     {kNoEmergencyApn, "no_emergency_apn", true},
     {kEmergency, "emergency", false},
+    {kDeviceLimit, "device_limit", false, /*reserved=*/false},
     {kBarring, "barring", true},
     {kAttachedForEmergency, "attached_for_emergency", false},
     {kUnknownBearer, "unknown_bearer", false},

@@ -21,6 +21,7 @@ enum class Check : uint8_t {
   kEsmInformationTimeout,
   kNoEmergencyApn,
   kEmergency,
+  kDeviceLimit,
   kBarring,
   kAttachedForEmergency,
   kUnknownBearer,
@@ -45,10 +46,13 @@ enum class Check : uint8_t {
 
 struct CheckInfo {
   Check check;
-  // As in `decided_by` and under `check_causes`. No rule may have such a name.
+  // As in `decided_by` and under `check_causes`.
   std::string_view name;
   // The spec leaves the cause open, so the operator may choose another.
   bool remappable;
+  // No rule may have this name. For a check that policies may be older than, it only draws a
+  // warning.
+  bool reserved = true;
 };
 
 // In the order of the enum.

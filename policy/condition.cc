@@ -27,13 +27,16 @@ bool HasNumber(const NumberSet& set, uint32_t number) { return set.contains(numb
 // The cheap tests come first.
 bool Condition::Matches(const Facts& facts) const {
   const auto is_open = [&](const TimeWindow& window) { return window.Contains(facts.time); };
-  return Holds(roaming, facts.roaming) && Holds(in_attach, facts.in_attach) &&
-         Holds(low_priority, facts.low_priority) && rat.Admits(facts.rat) &&
-         Holds(pdn_type, facts.pdn_type) && Holds(request_type, facts.request_type) &&
-         procedure.Admits(facts.procedure) &&
+  return on_failure() == facts.failure.has_value() && Holds(failure, facts.failure) &&
+         Holds(no_apn, facts.no_apn) && Holds(roaming, facts.roaming) &&
+         Holds(in_attach, facts.in_attach) && Holds(low_priority, facts.low_priority) &&
+         rat.Admits(facts.rat) && Holds(pdn_type, facts.pdn_type) &&
+         Holds(request_type, facts.request_type) && procedure.Admits(facts.procedure) &&
          establishment_cause.Admits(facts.establishment_cause) &&
          Holds(apn, std::optional(facts.apn), &ApnSet::Contains) &&
          Holds(imei_tac, facts.imei_tac, &PrefixSet::ContainsExactly) &&
+         Holds(imei, facts.imei, &PrefixSet::ContainsExactly) &&
+         Holds(gtpv2_cause, facts.gtpv2_cause, HasNumber) &&
          Holds(serving_plmn, facts.serving_plmn, &PrefixSet::ContainsExactly) &&
          Holds(tracking_area, facts.tracking_area, HasNumber) &&
          Holds(ue_release, facts.ue_release, HasNumber) &&

@@ -17,10 +17,21 @@
 
 namespace esm::policy {
 
+// Numbered as esm.v1.When.Failure.
+enum class FailureKind : uint8_t {
+  kGatewayRefusal = 1,
+  kGatewayTimeout,
+  kEsmInformationTimeout,
+  kMmeCause,
+};
+
 // What a condition can ask about a request. A fact that is not known matches nothing.
 struct Facts {
   std::string_view apn;
+  // A PDN connectivity request that named none, so that `apn` is a default.
+  bool no_apn = false;
   std::optional<nas::Digits> imsi;
+  std::optional<nas::Digits> imei;
   std::optional<nas::Digits> imei_tac;
   std::optional<nas::Digits> serving_plmn;
   bool roaming = false;
@@ -35,6 +46,9 @@ struct Facts {
   v1::EstablishmentCause establishment_cause = v1::ESTABLISHMENT_CAUSE_UNSPECIFIED;
   std::optional<uint32_t> ue_release;
   absl::Time time;
+  // What the MME reported.
+  std::optional<FailureKind> failure;
+  std::optional<uint32_t> gtpv2_cause;
 };
 
 // The values of one key: those written in place, and each named list, which rules share.
@@ -49,12 +63,15 @@ struct Condition {
   AnyOf<PrefixSet> imsi;
   AnyOf<PrefixSet> imsi_prefix;
   AnyOf<RangeSet> imsi_range;
+  AnyOf<PrefixSet> imei;
   AnyOf<PrefixSet> imei_tac;
   // Tested against the start of the IMSI, which does not say how long its MNC is.
   AnyOf<PrefixSet> home_plmn;
   AnyOf<PrefixSet> serving_plmn;
   AnyOf<NumberSet> tracking_area;
   AnyOf<NumberSet> ue_release;
+  AnyOf<NumberSet> gtpv2_cause;
+  std::optional<bool> no_apn;
   std::optional<bool> roaming;
   std::optional<bool> in_attach;
   std::optional<bool> low_priority;
@@ -63,8 +80,11 @@ struct Condition {
   EnumSet<nas::RequestType> request_type;
   EnumSet<nas::Procedure> procedure;
   EnumSet<v1::EstablishmentCause> establishment_cause;
+  EnumSet<FailureKind> failure;
   std::vector<TimeWindow> time;
 
+  // A condition matches either reports of a failure or requests, and never both.
+  bool on_failure() const { return !failure.empty() || !gtpv2_cause.empty(); }
   bool Matches(const Facts& facts) const;
 };
 

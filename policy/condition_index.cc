@@ -93,6 +93,7 @@ std::vector<Filing> PossibleFilings(const Condition& condition) {
   consider(condition.imsi, Field::kImsi);
   consider(condition.imsi_prefix, Field::kImsi);
   consider(condition.imsi_range, Field::kImsi);
+  consider(condition.imei, Field::kImei);
   consider(condition.imei_tac, Field::kImeiTac);
   consider(condition.apn, Field::kApn);
   consider(condition.tracking_area, Field::kTrackingArea);
@@ -108,6 +109,7 @@ std::optional<uint64_t> HashOf(Probe probe, const Facts& facts) {
   };
   switch (probe.field) {
     case Field::kImsi: return of_digits(facts.imsi);
+    case Field::kImei: return of_digits(facts.imei);
     case Field::kImeiTac: return of_digits(facts.imei_tac);
     case Field::kServingPlmn: return of_digits(facts.serving_plmn);
     case Field::kTrackingArea:

@@ -27,6 +27,7 @@ class ConditionIndex {
 
   enum class Field : uint8_t {
     kImsi,
+    kImei,
     kImeiTac,
     kServingPlmn,
     kTrackingArea,

@@ -27,10 +27,13 @@ Finding JudgeEmergency(Case& c) {
 Demand DemandOf(const Case& c) {
   const Apn& apn = *c.outcome.apn;
   const Rule* rule = c.outcome.rule;
+  const bool needs_room = !c.already_paid().capacity;
   return {.apn = c.apn,
-          .apn_capacity = apn.capacity ? &*apn.capacity : nullptr,
-          .group_capacity = rule != nullptr && rule->capacity ? &*rule->capacity : nullptr,
-          .follows_gateway = apn.follow_gateway_back_off,
+          .apn_capacity = needs_room && apn.capacity ? &*apn.capacity : nullptr,
+          .group_capacity =
+              needs_room && rule != nullptr && rule->capacity ? &*rule->capacity : nullptr,
+          .follows_gateway = apn.follow_gateway_back_off &&
+                             (c.message().low_priority || !apn.follow_for_low_priority_only),
           .low_priority = c.message().low_priority,
           .unprotected = c.source().access().unprotected(),
           .dry_run = c.source().dry_run(),
@@ -49,16 +52,24 @@ Finding CheckCongestion(Case& c) {
     return Objection{Check::kStoredBackOff, kCause, "an earlier timer is still running (6.3.5)"};
   }
   if (c.state.congestion != nullptr) {
-    if (const auto refusal = c.state.congestion->Admit(DemandOf(c), c.moment)) {
+    const Demand demand = DemandOf(c);
+    if (const auto refusal = c.state.congestion->Admit(demand, c.moment)) {
       return Objection{.check = refusal->check,
                        .cause = kCause,
                        .reason = "there is no room for the request (6.3.5)",
                        .at_least = refusal->at_least,
                        .refusal = refusal};
     }
+    c.charges.capacity = c.already_paid().capacity || demand.apn_capacity != nullptr ||
+                         demand.group_capacity != nullptr;
   }
   c.Explain("congestion: none");
   return std::nullopt;
+}
+
+Finding JudgeFailure(Case& c) {
+  const Finding finding = MapFailure(c);
+  return finding ? ApplyFailureRules(c, *finding) : finding;
 }
 
 Finding Judge(Case& c) {
@@ -68,9 +79,11 @@ Finding Judge(Case& c) {
   if (c.state.records != nullptr && c.CanHaveRecord()) {
     c.record = c.state.records->Find(*c.request.imsi, c.apn, c.moment.now);
   }
+  RecognizeRetransmission(c);
 
-  if (c.source().has_failure()) return MapFailure(c);
+  if (c.source().has_failure()) return JudgeFailure(c);
   if (c.request.emergency()) return JudgeEmergency(c);
+  if (Finding finding = CheckDeviceLimit(c)) return finding;
   if (Finding finding = CheckBarring(c)) return finding;
   if (Finding finding = CheckApn(c)) return finding;
   if (Finding finding = ApplyRules(c)) return finding;
@@ -96,6 +109,7 @@ Outcome Answer(Case c, Finding (*judge)(Case&)) {
     } else {
       Accept(c);
     }
+    NoteRequest(c);
   }
   AddWarnings(c);
   c.response.mutable_decided_by()->assign(c.outcome.decided_by());

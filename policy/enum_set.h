@@ -24,6 +24,10 @@ class EnumSet {
     other.bits_ &= bits_;
     return other;
   }
+  constexpr EnumSet operator|(EnumSet other) const {
+    other.bits_ |= bits_;
+    return other;
+  }
   bool operator==(const EnumSet&) const = default;
 
  private:

@@ -31,4 +31,20 @@ inline Gated Gate(nas::Cause cause, const nas::RetryIes& wanted, const Situation
   return gated;
 }
 
+struct EmmTimers {
+  std::optional<nas::Timer2> t3346;
+  std::optional<nas::Timer2> t3402;
+};
+
+struct GatedEmm {
+  EmmTimers timers;
+  std::optional<Ban> withheld;
+};
+
+inline GatedEmm Gate(const EmmTimers& wanted, const Situation& situation) {
+  if (!wanted.t3346 && !wanted.t3402) return {};
+  if (const std::optional<Ban> ban = EmmTimerBan(situation)) return {.withheld = ban};
+  return {wanted};
+}
+
 }  // namespace esm::policy

@@ -99,6 +99,15 @@ std::optional<Ban> ReAttemptBan(nas::Cause cause, bool with_back_off, const Situ
   return std::nullopt;
 }
 
+// 5.3.9 and 5.2.2.3.3 let these UEs pass both timers. To send none is our own rule.
+std::optional<Ban> EmmTimerBan(const Situation& situation) {
+  if (situation.emergency) return Ban{"emergency", "an emergency attach gets no EMM timer", ""};
+  if (situation.high_priority_access) {
+    return Ban{"high_priority_access", "high priority access gets no EMM timer", ""};
+  }
+  return std::nullopt;
+}
+
 std::optional<Ban> TimerValueBan(nas::Cause cause, nas::Timer3 timer) {
   constexpr int kUnitOf320Hours = 6;
   if (timer.octet() >> 5 == kUnitOf320Hours) {

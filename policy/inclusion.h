@@ -44,6 +44,9 @@ std::optional<Ban> BackOffBan(nas::Cause cause, const Situation& situation);
 
 std::optional<Ban> ReAttemptBan(nas::Cause cause, bool with_back_off, const Situation& situation);
 
+// For T3402 and T3346 in an ATTACH REJECT.
+std::optional<Ban> EmmTimerBan(const Situation& situation);
+
 // For a value that the timer may not have with this cause.
 std::optional<Ban> TimerValueBan(nas::Cause cause, nas::Timer3 timer);
 

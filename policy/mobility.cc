@@ -31,9 +31,10 @@ std::optional<std::string_view> ReasonToPass(const v1::DecideMobilityRequest& re
   const bool paged = request.paging_response() ||
                      access.establishment_cause() == v1::ESTABLISHMENT_CAUSE_MT_ACCESS;
   if (paged && request.procedure() != v1::MOBILITY_PROCEDURE_ATTACH) return "paging_response";
-  if (request.reports_unavailability() &&
-      request.procedure() == v1::MOBILITY_PROCEDURE_TRACKING_AREA_UPDATE) {
-    return "reports_unavailability";
+  if (request.procedure() == v1::MOBILITY_PROCEDURE_TRACKING_AREA_UPDATE) {
+    if (request.reports_unavailability()) return "reports_unavailability";
+    // TS 23.401 4.3.7.4.2.4.
+    if (request.connected_mode()) return "connected_mode";
   }
   // A plain SERVICE REQUEST has no Device properties, and shows low priority only by its RRC cause.
   const bool low_priority =

@@ -25,8 +25,8 @@ absl::StatusOr<Outcome> OfflineDecider::Decide(const v1::DecideRequest& request,
   response.Clear();
   const absl::StatusOr<Request> read = ReadRequest(request);
   if (!read.ok()) return read.status();
-  Outcome outcome =
-      policy::Decide(*read, policy_, {&records_, &congestion_}, {now, random_()}, response);
+  Outcome outcome = policy::Decide(*read, policy_, {&records_, &congestion_, &devices_},
+                                   {now, random_()}, response);
   if (outcome.change) records_.Apply(*outcome.change);
   return outcome;
 }

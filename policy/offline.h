@@ -53,6 +53,7 @@ class OfflineDecider {
   std::mt19937_64 random_;
   MemoryRecords records_;
   Congestion congestion_;
+  DeviceHistory devices_;
 };
 
 }  // namespace esm::policy

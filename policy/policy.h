@@ -13,6 +13,8 @@
 #include "esm/v1/decision.pb.h"
 #include "nas/cause.h"
 #include "nas/digits.h"
+#include "nas/downlink.h"
+#include "nas/timer.h"
 #include "nas/types.h"
 #include "policy/capacity.h"
 #include "policy/check.h"
@@ -33,6 +35,22 @@ struct BackOffChoice {
 struct IeChoice {
   BackOffChoice back_off;
   std::optional<nas::ReAttempt> re_attempt;
+  // Of the ATTACH REJECT. Only #29 has a choice (5.5.1.2.5).
+  uint8_t emm_cause = nas::AttachReject::kEsmFailure;
+};
+
+// The most requests that one device may make in any span of this length.
+struct DeviceLimit {
+  int requests;
+  absl::Duration span;
+};
+
+// The T3402 of a protected ATTACH REJECT.
+struct T3402Choice {
+  // It is as long as the back-off timer beside it, and absent without one.
+  bool follows_back_off = true;
+  // Otherwise. Empty: none is sent.
+  std::optional<nas::Timer2> fixed;
 };
 
 // What to do with a request for the APN and PDN type of an existing connection (6.5.1.6 a).
@@ -56,6 +74,8 @@ struct Apn {
   std::optional<Capacity> capacity;
   // One gateway's back-off time makes the whole APN count as congested.
   bool follow_gateway_back_off = false;
+  // That congestion holds back only low-priority requests.
+  bool follow_for_low_priority_only = false;
 };
 
 struct Rule {
@@ -77,6 +97,8 @@ struct ApnReplacement {
   std::string apn;
   // Applies only to an APN that is not in the policy.
   bool only_if_unknown = false;
+  // Applies only to an APN that is not in the subscription. With both, either is enough.
+  bool only_if_unsubscribed = false;
 };
 
 // Entries with a `when`, of which the first that matches counts.
@@ -118,12 +140,15 @@ struct Policy {
   // Both normalized. Empty: there is none.
   std::string default_apn;
   std::string emergency_apn;
+  // Ordinary requests may use it too.
+  bool open_emergency_apn = false;
 
   // By name.
   absl::flat_hash_map<std::string, Apn> apns;
   MatchList<ApnReplacement> apn_replacements;
   MatchList<Rule> rules;
 
+  std::optional<DeviceLimit> device_limit;
   int max_bearers = 11;
   absl::flat_hash_map<v1::Rat, int> max_bearers_by_rat;
 
@@ -135,6 +160,7 @@ struct Policy {
   // T3346: finite, above zero, and at most 186 minutes. The default is the UE's own (TS 24.008
   // table 11.3a).
   DurationRange mobility_back_off = {absl::Minutes(15), absl::Minutes(30)};
+  T3402Choice t3402;
 
   // The entry for a normalized APN, or else that for "*", or else null.
   const Apn* FindApn(const std::string& name) const {

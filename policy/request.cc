@@ -44,6 +44,15 @@ absl::Status CheckUeContext(const v1::DecideRequest& source) {
   if (!IsApnOrEmpty(subscription.default_apn())) {
     return Invalid("subscription.default_apn", kNotAnApn);
   }
+  if (!IsApnOrEmpty(subscription.default_non_ip_apn())) {
+    return Invalid("subscription.default_non_ip_apn", kNotAnApn);
+  }
+  if (!IsApnOrEmpty(subscription.default_ethernet_apn())) {
+    return Invalid("subscription.default_ethernet_apn", kNotAnApn);
+  }
+  if (subscription.no_apns() && !subscription.apns().empty()) {
+    return Invalid("subscription.no_apns", "must not be set beside `apns`");
+  }
   for (int i = 0; i < subscription.apns_size(); ++i) {
     const absl::Status status = CheckSubscribedApn(subscription.apns(i));
     if (!status.ok()) return Within("subscription.apns", i, status);
@@ -63,11 +72,16 @@ absl::Status CheckGatewayCause(const v1::Failure& failure, const nas::Uplink& me
   constexpr uint32_t kFirstRefusal = 64;
   const uint32_t cause = failure.gtpv2_cause();
   if (cause >= kFirstRefusal && cause <= kMaxOctet) return absl::OkStatus();
-  if (cause != 18 && cause != 19) {
-    return Invalid("failure.gtpv2_cause", "must be a refusal (64 to 255), or 18 or 19");
+  if (cause != 16 && cause != 18 && cause != 19) {
+    return Invalid("failure.gtpv2_cause", "must be a refusal (64 to 255), or 16, 18 or 19");
   }
   if (message.procedure != nas::Procedure::kPdnConnectivity) {
-    return Invalid("failure.gtpv2_cause", "18 and 19 answer only a PDN connectivity request");
+    return Invalid("failure.gtpv2_cause", "16, 18 and 19 answer only a PDN connectivity request");
+  }
+  if (cause == 16) {
+    return IsPdnType(failure.granted_pdn_type())
+               ? absl::OkStatus()
+               : Invalid("failure.gtpv2_cause", "16 is an acceptance, and needs granted_pdn_type");
   }
   if (failure.granted_pdn_type() != v1::PDN_TYPE_IPV4 &&
       failure.granted_pdn_type() != v1::PDN_TYPE_IPV6) {
@@ -171,6 +185,11 @@ void ReadContext(Request& request) {
   }
 }
 
+// Such a message comes later in an attach, and not inside the ATTACH REQUEST.
+bool FollowsTheRequest(nas::UplinkKind kind) {
+  return kind == nas::UplinkKind::kInformationResponse || kind == nas::UplinkKind::kOther;
+}
+
 absl::Status ReadIdentities(Request& request) {
   const v1::DecideRequest& source = *request.source;
   const bool well_formed =
@@ -184,8 +203,9 @@ absl::Status ReadIdentities(Request& request) {
     request.imsi = *imsi;
   }
   if (!source.imei().empty()) {
-    request.imei_tac = nas::ParseImeiTac(source.imei());
-    if (!request.imei_tac) return Invalid("imei", "must be 14 to 16 digits");
+    request.imei = nas::ParseImei(source.imei());
+    if (!request.imei) return Invalid("imei", "must be 14 to 16 digits");
+    request.imei_tac = request.imei->Prefix(nas::kImeiTacSize);
   }
   request.serving_plmn = nas::ParsePlmn(source.access().serving_plmn());
   return absl::OkStatus();
@@ -208,6 +228,11 @@ bool Request::releases() const {
          (message.cause && !nas::BringsFilters(message.traffic_flow_aggregate));
 }
 
+bool Request::only_reports() const {
+  return message.procedure == nas::Procedure::kBearerResourceModification && message.qci == 0 &&
+         nas::IsPlaceholder(message.traffic_flow_aggregate);
+}
+
 absl::StatusOr<Request> ReadRequest(const v1::DecideRequest& source) {
   Request request{.source = &source};
   switch (source.message_case()) {
@@ -219,6 +244,9 @@ absl::StatusOr<Request> ReadRequest(const v1::DecideRequest& source) {
     case v1::DecideRequest::MESSAGE_NOT_SET:
       return Invalid("message", "one of nas_pdu and request is required");
   }
+  if (source.in_attach() && !FollowsTheRequest(request.message.kind)) {
+    request.message.in_attach = true;
+  }
   if (request.message.kind == nas::UplinkKind::kRequest) ReadContext(request);
 
   absl::Status status = ReadIdentities(request);
@@ -226,6 +254,18 @@ absl::StatusOr<Request> ReadRequest(const v1::DecideRequest& source) {
   if (status.ok() && source.has_failure()) status = CheckFailure(source.failure(), request.message);
   if (!status.ok()) return status;
   return request;
+}
+
+UeCircumstances CircumstancesOf(const Request& request) {
+  const v1::Access& access = request.source->access();
+  return {.in_attach = request.message.in_attach,
+          .unprotected = access.unprotected(),
+          .emergency = request.emergency(),
+          .high_priority_access = request.high_priority_access(),
+          .low_priority = request.message.low_priority,
+          .release = access.has_ue_release() ? std::optional(access.ue_release()) : std::nullopt,
+          // 6.6.1.2.2: the MME asks for it only under security.
+          .secured = !request.source->esm_information_response().empty()};
 }
 
 v1::EsmRequest TypedForm(const nas::Uplink& message) {
@@ -269,6 +309,7 @@ absl::Status CheckAccess(const v1::Access& access) {
 absl::Status CheckConnection(const v1::PdnConnection& connection) {
   constexpr uint32_t kStrictestRestriction = 4;
   if (!IsApnOrEmpty(connection.apn())) return Invalid("apn", kNotAnApn);
+  if (!IsApnOrEmpty(connection.activation_apn())) return Invalid("activation_apn", kNotAnApn);
   if (!v1::PdnType_IsValid(connection.pdn_type())) return Invalid("pdn_type", kNotInEnum);
   if (connection.default_bearer_id() > kMaxBearerId) {
     return Invalid("default_bearer_id", "must be at most 15");

@@ -9,6 +9,7 @@
 #include "esm/v1/decision.pb.h"
 #include "nas/digits.h"
 #include "nas/uplink.h"
+#include "policy/ue/reaction.h"
 
 namespace esm::policy {
 
@@ -19,6 +20,7 @@ struct Request {
   nas::Uplink message;
   // Set for every well-formed request, except in an emergency.
   std::optional<nas::Digits> imsi;
+  std::optional<nas::Digits> imei;
   std::optional<nas::Digits> imei_tac;
   std::optional<nas::Digits> serving_plmn;
   // The connection that a bearer or disconnect request names, if `source` has it.
@@ -33,10 +35,16 @@ struct Request {
   bool high_priority_access() const;
   // A disconnect, or a modification that gives resources back.
   bool releases() const;
+  // A modification that only reports PS data off, or renegotiates header compression (6.5.4.2).
+  bool only_reports() const;
+  bool asks_for_nothing() const { return releases() || only_reports(); }
 };
 
 // Fails only for a fault of the caller, with INVALID_ARGUMENT and the name of the field.
 absl::StatusOr<Request> ReadRequest(const v1::DecideRequest& source);
+
+// What the reaction of this UE to its answer depends on.
+UeCircumstances CircumstancesOf(const Request& request);
 
 // The typed form that gets the same decision. Requires a message of kind kRequest with no fault.
 v1::EsmRequest TypedForm(const nas::Uplink& message);

@@ -26,6 +26,18 @@ absl::Status CheckFields(const v1::ShedConnectionRequest& request) {
   return CheckAccess(request.access());
 }
 
+// 6.4.4.2.
+std::optional<std::string_view> ReasonAgainstDeactivation(
+    const v1::ShedConnectionRequest& request) {
+  // The MME would have to detach the UE, which then attaches again with no timer.
+  if (request.last_connection() && !request.access().registration_without_pdn()) {
+    return "last_connection";
+  }
+  // The MME would deactivate locally, and no timer would reach the UE.
+  if (request.idle()) return "idle";
+  return std::nullopt;
+}
+
 void WriteDeactivation(uint32_t bearer_id, std::optional<nas::Timer3> t3396,
                        v1::ShedConnectionResponse& response) {
   response.set_shed(true);
@@ -52,8 +64,8 @@ absl::StatusOr<std::optional<RecordChange>> ShedConnection(const v1::ShedConnect
   if (!imsi.ok() && !(exemption && request.imsi().empty())) return imsi.status();
 
   response.set_policy_version(policy.version);
-  if (exemption) {
-    response.set_decided_by(std::string(*exemption));
+  if (const auto reason = exemption ? exemption : ReasonAgainstDeactivation(request)) {
+    response.set_decided_by(std::string(*reason));
     return std::nullopt;
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "policy/congestion/congestion.h"
+#include "policy/decision/device_history.h"
 #include "policy/record.h"
 
 namespace esm::policy {
@@ -11,6 +12,8 @@ struct State {
   const RecordSource* records = nullptr;
   // Capacity is taken and booked in place, since two threads must not be given the same room.
   Congestion* congestion = nullptr;
+  // Also changed in place. Without it no device has a limit, and no request is a retransmission.
+  DeviceHistory* devices = nullptr;
 };
 
 }  // namespace esm::policy

@@ -70,8 +70,9 @@ class Comparison {
   Comparison(const Condition& narrow, int64_t& effort) : narrow_(narrow), effort_(effort) {}
 
   bool CoveredBy(const Condition& wide) {
-    return Spend() && Spans(wide.roaming, narrow_.roaming) &&
-           Spans(wide.in_attach, narrow_.in_attach) &&
+    return Spend() && wide.on_failure() == narrow_.on_failure() &&
+           Spans(wide.failure, narrow_.failure) && Spans(wide.no_apn, narrow_.no_apn) &&
+           Spans(wide.roaming, narrow_.roaming) && Spans(wide.in_attach, narrow_.in_attach) &&
            Spans(wide.low_priority, narrow_.low_priority) && Spans(wide.rat, narrow_.rat) &&
            Spans(wide.pdn_type, narrow_.pdn_type) &&
            Spans(wide.request_type, narrow_.request_type) &&
@@ -79,6 +80,8 @@ class Comparison {
            Spans(wide.establishment_cause, narrow_.establishment_cause) && SpansTime(wide.time) &&
            Within(wide.apn, narrow_.apn, HasApn) &&
            Within(wide.imei_tac, narrow_.imei_tac, HasWhole) &&
+           Within(wide.imei, narrow_.imei, HasWhole) &&
+           Within(wide.gtpv2_cause, narrow_.gtpv2_cause, HasNumber) &&
            Within(wide.serving_plmn, narrow_.serving_plmn, HasWhole) &&
            Within(wide.tracking_area, narrow_.tracking_area, HasNumber) &&
            Within(wide.ue_release, narrow_.ue_release, HasNumber) &&
@@ -143,6 +146,7 @@ bool Covers(const Condition& wide, const Condition& narrow, int64_t& effort) {
 
 Facts WitnessOf(const Condition& narrow) {
   Facts facts = {.imsi = AnyValue(narrow.imsi),
+                 .imei = AnyValue(narrow.imei),
                  .imei_tac = AnyValue(narrow.imei_tac),
                  .serving_plmn = AnyValue(narrow.serving_plmn)};
   if (!facts.imsi && !narrow.imsi_range.empty() && !narrow.imsi_range.back()->values().empty()) {

@@ -34,6 +34,23 @@ void ApplyOperatorsCause(Case& c, Objection& objection) {
   objection.cause = own->second;
 }
 
+// 6.5.1.4.3: a UE does not expect #66 at an attach with no APN, and has no name to block.
+void ReplaceUnexpectedCause(Case& c, Objection& objection) {
+  if (objection.cause != nas::Cause::kApnNotSupportedInRatAndPlmn || !c.message().in_attach ||
+      !c.message().apn.empty()) {
+    return;
+  }
+  objection.cause = nas::Cause::kMissingOrUnknownApn;
+  c.Explain("cause: #27 stands in for #66, since the attach names no APN (6.5.1.4.3)");
+}
+
+// The record as it was before this request, of which an earlier copy may have taken a step.
+std::optional<Record> RecordBefore(const Case& c) {
+  std::optional<Record> record = c.record;
+  if (record && record->rejects > 0 && c.already_paid().escalation) --record->rejects;
+  return record;
+}
+
 DurationRange Raise(DurationRange range, absl::Duration least, const Objection& objection) {
   if (least <= range.min) return range;
   // All who wait for one gateway have the same end, and must not all return at it.
@@ -55,12 +72,15 @@ std::optional<ChosenTimer> ChooseTimer(const Case& c, const Objection& objection
       return ChosenTimer{nas::Timer3::AtLeast(*left), "the time left", nullptr, true};
     }
   }
+  if (objection.check == Check::kDeviceLimit) {
+    return ChosenTimer{nas::Timer3::AtLeast(least), "until the device may ask again"};
+  }
   if (objection.refusal && objection.refusal->timer) {
     return ChosenTimer{*objection.refusal->timer, "paced to when there is room"};
   }
 
   const BackOffChoice& choice = objection.refusal ? CongestionBackOff(c.policy) : ies.back_off;
-  const std::optional<DurationRange> step = NextStep(choice, objection.cause, c.record);
+  const std::optional<DurationRange> step = NextStep(choice, objection.cause, RecordBefore(c));
   if (!step && least == absl::ZeroDuration()) return std::nullopt;
   const DurationRange range = step.value_or(DurationRange());
   return ChosenTimer{DrawTimer<nas::Timer3>(Raise(range, least, objection), c.moment.timer_draw()),
@@ -87,7 +107,9 @@ void RememberTimer(Case& c, const Objection& objection, const ChosenTimer& chose
     sent.booking = objection.refusal->booking;
     sent.booking_lasts = objection.refusal->booking_lasts;
   }
-  Store(c, Remember(sent, c.record, c.moment.now));
+  sent.after_failure = c.source().has_failure();
+  c.charges.escalation = chosen.choice != nullptr && chosen.choice->steps.size() > 1;
+  Store(c, Remember(sent, c.charges.escalation ? RecordBefore(c) : c.record, c.moment.now));
 }
 
 void ExplainIes(Case& c, const std::optional<ChosenTimer>& chosen, const Gated& gated) {
@@ -106,12 +128,17 @@ void ExplainIes(Case& c, const std::optional<ChosenTimer>& chosen, const Gated& 
   }
 }
 
-UeCircumstances CircumstancesOf(const Case& c) {
-  const v1::Access& access = c.source().access();
-  UeCircumstances ue{c.message().in_attach, access.unprotected(), c.request.emergency(),
-                     c.request.high_priority_access(), c.message().low_priority};
-  if (access.has_ue_release()) ue.release = access.ue_release();
-  return ue;
+nas::Reject RejectWithIes(Case& c, const Objection& objection, const IeChoice& ies) {
+  const std::optional<ChosenTimer> chosen = ChooseTimer(c, objection, ies);
+  nas::RetryIes wanted{.re_attempt = ies.re_attempt};
+  if (chosen) wanted.back_off = chosen->timer;
+
+  const Gated gated = Gate(objection.cause, wanted, SituationOf(c, objection.cause));
+  if (chosen && gated.ies.back_off) RememberTimer(c, objection, *chosen);
+  c.outcome.back_off_withheld = gated.back_off_withheld;
+  c.outcome.re_attempt_withheld = gated.re_attempt_withheld;
+  if (c.explaining()) ExplainIes(c, chosen, gated);
+  return {c.message().procedure, c.message().pti, objection.cause, gated.ies};
 }
 
 }  // namespace
@@ -123,9 +150,10 @@ void Accept(Case& c) {
   if (c.grant.replaces != nullptr) {
     c.response.set_replaces_bearer_id(c.grant.replaces->default_bearer_id());
   }
+  if (!c.replaced_apn.empty()) c.response.set_activation_apn(c.message().apn);
   // 6.4.1.3, 6.4.2.3: the activation that follows ends the UE's T3396.
   if (c.Is(nas::Procedure::kPdnConnectivity) || c.Is(nas::Procedure::kBearerResourceAllocation)) {
-    Store(c, std::nullopt);
+    Store(c, AfterAccept(c.record));
   }
   if (c.explaining()) {
     c.Explain("accept%s", c.grant.cause ? ", with " + nas::Describe(*c.grant.cause) : "");
@@ -134,26 +162,32 @@ void Accept(Case& c) {
 
 void Reject(Case& c, Objection objection) {
   ApplyOperatorsCause(c, objection);
-  const nas::Cause cause = objection.cause;
-  const IeChoice& ies = objection.rule != nullptr ? objection.rule->ies : IesFor(c.policy, cause);
-  const std::optional<ChosenTimer> chosen = ChooseTimer(c, objection, ies);
-  nas::RetryIes wanted{.re_attempt = ies.re_attempt};
-  if (chosen) wanted.back_off = chosen->timer;
-
-  const Gated gated = Gate(cause, wanted, SituationOf(c, cause));
-  const nas::Reject reject{c.message().procedure, c.message().pti, cause, gated.ies};
-  WriteReject(reject, c.message().in_attach, c.response);
-  if (chosen && gated.ies.back_off) RememberTimer(c, objection, *chosen);
-
+  ReplaceUnexpectedCause(c, objection);
   c.outcome.check = objection.check;
   c.outcome.decided_by_rule = objection.rule != nullptr;
-  c.outcome.back_off_withheld = gated.back_off_withheld;
-  c.outcome.re_attempt_withheld = gated.re_attempt_withheld;
+  if (c.explaining()) {
+    c.Explain("%s: %s: reject with %s", c.outcome.decided_by(), objection.reason,
+              nas::Describe(objection.cause));
+  }
+
+  const IeChoice& ies =
+      objection.rule != nullptr ? objection.rule->ies : IesFor(c.policy, objection.cause);
+  const bool in_attach = c.message().in_attach;
+  if (const uint8_t emm_cause = EmmCauseFor(c, objection, ies);
+      in_attach && emm_cause != nas::AttachReject::kEsmFailure) {
+    // The UE goes by the EMM cause, and never sees an ESM timer.
+    WriteReject({c.message().procedure, c.message().pti, objection.cause}, c.response);
+    return ExplainUeReaction(c, RejectAttach(c, emm_cause));
+  }
+  const nas::Reject reject = RejectWithIes(c, objection, ies);
+  WriteReject(reject, c.response);
+  ExplainUeReaction(c, in_attach ? RejectAttachAround(c, reject) : reject);
+}
+
+void ExplainUeReaction(Case& c, const nas::Downlink& reject) {
   if (!c.explaining()) return;
-  c.Explain("%s: %s: reject with %s", c.outcome.decided_by(), objection.reason,
-            nas::Describe(cause));
-  ExplainIes(c, chosen, gated);
-  *c.response.mutable_explanation()->mutable_ue_forecast() = Forecast(reject, CircumstancesOf(c));
+  *c.response.mutable_explanation()->mutable_ue_forecast() =
+      Forecast(reject, CircumstancesOf(c.request));
 }
 
 }  // namespace esm::policy

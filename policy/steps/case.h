@@ -61,17 +61,37 @@ struct Case {
 
   // The APN that is judged, normalized. Empty: there is none.
   std::string apn;
+  // The APN that a replacement has set aside. Empty: none has.
+  std::string replaced_apn;
+  // A replacement matches, but would have made the request a duplicate of a working connection.
+  bool replacement_withheld = false;
   bool roaming = false;
   // What the subscription allows on the APN. An emergency request is not held to it.
   EnumSet<nas::PdnType> subscribed = kAnyPdnType;
+  // It allows both IP versions, but not on one bearer.
+  bool subscribed_single_address = false;
   std::optional<Record> record;
+  // The UE's last request with this PTI, and whether this is that one again.
+  std::optional<OpenRequest> earlier;
+  bool retransmission = false;
+  Charges charges;
   Grant grant;
   Outcome outcome;
 
   const v1::DecideRequest& source() const { return *request.source; }
   const nas::Uplink& message() const { return request.message; }
   bool Is(nas::Procedure procedure) const { return message().procedure == procedure; }
-  bool CanHaveRecord() const { return request.imsi && !apn.empty() && !request.emergency(); }
+  // A request for a connection has one even with no APN, as the UE has a timer for "no APN".
+  bool CanHaveRecord() const {
+    return request.imsi && !request.emergency() &&
+           (!apn.empty() || Is(nas::Procedure::kPdnConnectivity));
+  }
+  // 5.5.1.2.7 f: an attach ends whatever the UE had.
+  const google::protobuf::RepeatedPtrField<v1::PdnConnection>& connections() const {
+    return (message().in_attach ? v1::DecideRequest::default_instance() : source()).connections();
+  }
+  // What an earlier copy of this request has paid for.
+  Charges already_paid() const { return retransmission ? earlier->charges : Charges(); }
   bool explaining() const { return source().explain(); }
 
   template <typename... Args>

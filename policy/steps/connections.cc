@@ -30,11 +30,13 @@ bool IsDuplicate(const v1::PdnConnection& connection, const Case& c) {
 
 // 6.5.1.6 a.
 Finding CheckDuplicate(Case& c, Duplicates duplicates) {
-  const auto& connections = c.source().connections();
+  const auto& connections = c.connections();
   const auto duplicate = std::find_if(connections.begin(), connections.end(),
                                       [&c](const auto& other) { return IsDuplicate(other, c); });
   if (duplicate == connections.end() || duplicates == Duplicates::kAllow) return std::nullopt;
-  if (duplicates == Duplicates::kReject) {
+  // A connection that the UE knows by another name is one that it still uses.
+  if (duplicates == Duplicates::kReject ||
+      (!c.request.emergency() && !AsksAgainFor(*duplicate, c))) {
     return Objection{Check::kDuplicateConnection, kMultiplePdnConnectionsNotAllowed,
                      "the UE already has such a connection (6.5.1.6 a)"};
   }
@@ -46,7 +48,7 @@ Finding CheckDuplicate(Case& c, Duplicates duplicates) {
 
 Finding CheckBearerLimit(const Case& c) {
   int bearers = 0;
-  for (const v1::PdnConnection& connection : c.source().connections()) {
+  for (const v1::PdnConnection& connection : c.connections()) {
     if (&connection != c.grant.replaces) bearers += 1 + connection.dedicated_bearer_ids_size();
   }
   const auto& by_rat = c.policy.max_bearers_by_rat;
@@ -60,7 +62,7 @@ Finding CheckBearerLimit(const Case& c) {
 Finding CheckApnRestriction(const Case& c) {
   constexpr int kExclusive = 4;
   int strictest = 0;
-  for (const v1::PdnConnection& connection : c.source().connections()) {
+  for (const v1::PdnConnection& connection : c.connections()) {
     if (&connection == c.grant.replaces || connection.emergency()) continue;
     strictest = std::max(strictest, static_cast<int>(connection.apn_restriction()));
   }
@@ -73,6 +75,11 @@ Finding CheckApnRestriction(const Case& c) {
 
 Finding CheckNewConnection(Case& c) {
   if (Finding finding = CheckHandover(c)) return finding;
+  // To accept it as it is would let the UE past a replacement that the operator wants.
+  if (c.replacement_withheld) {
+    return Objection{Check::kDuplicateConnection, kMultiplePdnConnectionsNotAllowed,
+                     "the UE already has a connection to the APN that replaces this one"};
+  }
   if (Finding finding = CheckDuplicate(c, c.outcome.apn->duplicates)) return finding;
   if (Finding finding = CheckBearerLimit(c)) return finding;
   return CheckApnRestriction(c);

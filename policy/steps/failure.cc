@@ -8,8 +8,10 @@ namespace {
 
 using enum nas::Cause;
 
+constexpr uint32_t kRequestAccepted = 16;
 constexpr uint32_t kNewPdnTypeByPreference = 18;
 constexpr uint32_t kNewPdnTypeBySingleAddress = 19;
+constexpr uint32_t kPdnTypeNotSupported = 83;
 constexpr uint32_t kApnCongestion = 113;
 
 // TS 29.274 annex C, with the first cause where it lists several.
@@ -19,7 +21,7 @@ nas::Cause StandardCause(uint32_t gtpv2_cause, const nas::Uplink& message) {
       return nas::IsHandover(message.request_type) ? kPdnConnectionDoesNotExist
                                                    : kRejectedByGateway;
     case 68:
-    case 83: return kServiceOptionNotSupported;
+    case kPdnTypeNotSupported: return kServiceOptionNotSupported;
     case 72:
     case 100: return kServiceOptionOutOfOrder;
     // For 73 and 91 the annex lists #34 first, but only #26 starts T3396.
@@ -46,17 +48,39 @@ nas::Cause StandardCause(uint32_t gtpv2_cause, const nas::Uplink& message) {
   }
 }
 
+// Sets the grant to that of the accept which sent the MME to the gateway.
+void RecallGrant(Case& c) {
+  if (c.outcome.apn == nullptr || ChoosePdnType(c)) c.grant = {c.message().pdn_type};
+}
+
 // 6.2.2.
 void GrantWhatGatewayGave(Case& c) {
   const v1::Failure& failure = c.source().failure();
+  const auto given = static_cast<nas::PdnType>(failure.granted_pdn_type());
   c.outcome.check = Check::kGatewayCause;
-  c.grant.pdn_type = static_cast<nas::PdnType>(failure.granted_pdn_type());
+  c.Explain("gateway_cause: GTPv2 cause %d accepts with %s", failure.gtpv2_cause(),
+            nas::Name(given));
+  if (failure.gtpv2_cause() == kRequestAccepted) {
+    RecallGrant(c);
+    if (c.grant.pdn_type == given) return;
+  }
+  c.grant = {given};
   if (failure.gtpv2_cause() == kNewPdnTypeBySingleAddress) {
     c.grant.cause = kSingleAddressBearersOnlyAllowed;
-  } else {
-    c.grant.cause = c.grant.pdn_type == nas::PdnType::kIpv4 ? kIpv4OnlyAllowed : kIpv6OnlyAllowed;
+  } else if (given == nas::PdnType::kIpv4 || given == nas::PdnType::kIpv6) {
+    c.grant.cause = given == nas::PdnType::kIpv4 ? kIpv4OnlyAllowed : kIpv6OnlyAllowed;
   }
-  c.Explain("gateway_cause: GTPv2 cause %d accepts with another PDN type", failure.gtpv2_cause());
+}
+
+// Annex C offers #32, #50 and #51, and #32 would block the other IP version too (6.5.1.4.3).
+nas::Cause CauseForRefusedPdnType(Case& c) {
+  using enum nas::PdnType;
+  if (!c.Is(nas::Procedure::kPdnConnectivity)) return kServiceOptionNotSupported;
+  RecallGrant(c);
+  const auto allowed = c.outcome.apn != nullptr ? AllowedPdnTypes(c) : c.subscribed;
+  if (c.grant.pdn_type == kIpv4 && allowed.Contains(kIpv6)) return kIpv6OnlyAllowed;
+  if (c.grant.pdn_type == kIpv6 && allowed.Contains(kIpv4)) return kIpv4OnlyAllowed;
+  return kServiceOptionNotSupported;
 }
 
 // TS 29.274 7.2.2.
@@ -72,12 +96,14 @@ void NoteApnCongestion(Case& c) {
 
 Finding MapGatewayCause(Case& c) {
   const uint32_t gtpv2_cause = c.source().failure().gtpv2_cause();
-  if (gtpv2_cause == kNewPdnTypeByPreference || gtpv2_cause == kNewPdnTypeBySingleAddress) {
+  if (gtpv2_cause == kRequestAccepted || gtpv2_cause == kNewPdnTypeByPreference ||
+      gtpv2_cause == kNewPdnTypeBySingleAddress) {
     GrantWhatGatewayGave(c);
     return std::nullopt;
   }
   Objection objection{Check::kGatewayCause, StandardCause(gtpv2_cause, c.message()),
                       "the gateway refused (TS 29.274 annex C)"};
+  if (gtpv2_cause == kPdnTypeNotSupported) objection.cause = CauseForRefusedPdnType(c);
   if (const auto own = c.policy.gtpv2_causes.find(gtpv2_cause);
       own != c.policy.gtpv2_causes.end()) {
     objection.cause = own->second;

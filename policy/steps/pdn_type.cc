@@ -21,25 +21,33 @@ nas::Cause OnlyAllowed(Types allowed) {
 }
 
 // Empty if neither family is allowed.
-std::optional<Grant> GrantDualStack(const Apn& apn, Types subscribed, Types allowed) {
-  if (HasBothFamilies(allowed) && !apn.single_address_bearers) return Grant{kIpv4v6};
+std::optional<Grant> GrantDualStack(const Case& c, Types allowed) {
+  const Apn& apn = *c.outcome.apn;
+  if (HasBothFamilies(allowed) && !apn.single_address_bearers && !c.subscribed_single_address) {
+    return Grant{kIpv4v6};
+  }
   const auto first = std::find_if(apn.pdn_types.begin(), apn.pdn_types.end(), [=](auto type) {
     return (type == kIpv4 || type == kIpv6) && allowed.Contains(type);
   });
   if (first == apn.pdn_types.end()) return std::nullopt;
   // #52 sends the UE to ask for the other family, which is no use if it is not subscribed.
-  const bool single = apn.single_address_bearers && HasBothFamilies(subscribed);
+  const bool single =
+      HasBothFamilies(allowed) || (apn.single_address_bearers && HasBothFamilies(c.subscribed));
   return Grant{*first, single ? kSingleAddressBearersOnlyAllowed : OnlyAllowed(allowed)};
 }
 
 }  // namespace
 
-Finding ChoosePdnType(Case& c) {
-  const Apn& apn = *c.outcome.apn;
+Types AllowedPdnTypes(const Case& c) {
   Types allowed;
-  for (const nas::PdnType type : apn.pdn_types) {
+  for (const nas::PdnType type : c.outcome.apn->pdn_types) {
     if (c.subscribed.Contains(type)) allowed.Add(type);
   }
+  return allowed;
+}
+
+Finding ChoosePdnType(Case& c) {
+  const Types allowed = AllowedPdnTypes(c);
   if (allowed.empty()) {
     return Objection{Check::kApnNotSubscribed, kServiceOptionNotSubscribed,
                      "none of the APN's PDN types is in the subscription"};
@@ -47,7 +55,7 @@ Finding ChoosePdnType(Case& c) {
 
   const nas::PdnType requested = c.message().pdn_type.value_or(kIpv4v6);
   if (requested == kIpv4v6) {
-    c.grant = GrantDualStack(apn, c.subscribed, allowed).value_or(Grant());
+    c.grant = GrantDualStack(c, allowed).value_or(Grant());
   } else if (allowed.Contains(requested)) {
     c.grant.pdn_type = requested;
   }

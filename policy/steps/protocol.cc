@@ -70,26 +70,16 @@ void AnswerOther(Case& c) {
 
 bool AnswerIfNoRequest(Case& c) {
   const nas::Uplink& message = c.message();
-  switch (message.kind) {
-    case nas::UplinkKind::kUnreadable: Ignore(c, Check::kUnreadable, message.fault); break;
-    case nas::UplinkKind::kInformationResponse: AnswerInformationResponse(c); break;
-    case nas::UplinkKind::kDummy:
-      if (!message.in_attach) {
-        AnswerOther(c);
-        break;
-      }
-      // 5.5.1.2.2: an attach without a PDN connection leaves ESM nothing to refuse.
-      c.outcome.check = Check::kNotARequest;
-      Accept(c);
-      break;
-    case nas::UplinkKind::kDataTransport:
-    case nas::UplinkKind::kOther:
-    case nas::UplinkKind::kUnknownType: AnswerOther(c); break;
-    case nas::UplinkKind::kRequest:
-      if (!message.in_attach || c.Is(nas::Procedure::kPdnConnectivity)) return false;
-      SendStatus(c, Check::kUnexpectedMessage, kMessageTypeNotCompatibleWithState,
-                 "an attach carries no request but PDN connectivity (7.4)");
-      break;
+  const bool is_request = message.kind == nas::UplinkKind::kRequest;
+  if (is_request && (!message.in_attach || c.Is(nas::Procedure::kPdnConnectivity))) return false;
+  if (message.in_attach) {
+    AnswerAttachWithoutRequest(c);
+  } else if (message.kind == nas::UplinkKind::kUnreadable) {
+    Ignore(c, Check::kUnreadable, message.fault);
+  } else if (message.kind == nas::UplinkKind::kInformationResponse) {
+    AnswerInformationResponse(c);
+  } else {
+    AnswerOther(c);
   }
   return true;
 }

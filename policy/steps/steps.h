@@ -20,20 +20,38 @@ Finding CheckProtocol(Case& c);
 // Requires a failure. Empty if the gateway accepted after all.
 Finding MapFailure(Case& c);
 
-// entitlement.cc: who may use which APN.
+// apn.cc: which APN a request is for.
 
-// Sets the APN, its entry in the policy, and whether the subscriber is roaming.
+// Sets the APN, its entry in the policy, what is subscribed on it, and whether the UE is roaming.
 void ResolveApn(Case& c);
 // The APN of a connection, in the form of `Case::apn`.
 std::string ApnOf(const v1::PdnConnection& connection, const Case& c);
+// Whether the UE asked for this connection by the name that it uses now.
+bool AsksAgainFor(const v1::PdnConnection& connection, const Case& c);
+
+// entitlement.cc: who may use it.
+
 Finding CheckBarring(Case& c);
-// Sets what is subscribed.
 Finding CheckApn(Case& c);
+
+// rules.cc.
+
+Facts FactsOf(const Case& c);
 Finding ApplyRules(Case& c);
+// Gives the objection of the first rule that matches the reported failure, or else `objection`.
+Objection ApplyFailureRules(Case& c, Objection objection);
+
+// repeats.cc: what the device has asked for before.
+
+void RecognizeRetransmission(Case& c);
+Finding CheckDeviceLimit(Case& c);
+// Requires the answer.
+void NoteRequest(Case& c);
 
 // pdn_type.cc.
 
-// Requires an APN of the policy. Sets the grant.
+// Both require an APN of the policy. The second sets the grant.
+EnumSet<nas::PdnType> AllowedPdnTypes(const Case& c);
 Finding ChoosePdnType(Case& c);
 
 // connections.cc: what the UE already has.
@@ -45,6 +63,17 @@ Finding CheckConnections(Case& c);
 
 void Accept(Case& c);
 void Reject(Case& c, Objection objection);
+void ExplainUeReaction(Case& c, const nas::Downlink& reject);
+
+// attach.cc: the ATTACH REJECT.
+
+// #19, unless 5.5.1.2.5 has another cause for this objection.
+uint8_t EmmCauseFor(const Case& c, const Objection& objection, const IeChoice& ies);
+// Both give the message as it was written.
+nas::Downlink RejectAttachAround(Case& c, const nas::Reject& reject);
+nas::Downlink RejectAttach(Case& c, uint8_t emm_cause);
+// Answers an attach that carries no PDN CONNECTIVITY REQUEST.
+void AnswerAttachWithoutRequest(Case& c);
 
 // warnings.cc.
 

@@ -42,6 +42,11 @@ void WarnOfCodes(Case& c, const v1::EsmRequest& typed) {
 }
 
 void WarnOfUnreadApn(Case& c) {
+  if (c.source().access().unprotected() && !c.source().esm_information_response().empty()) {
+    c.Warn(
+        "access.unprotected: an ESM INFORMATION RESPONSE shows that security mode has completed, "
+        "so this UE will discard a plain reject (TS 24.301 4.4.4.2)");
+  }
   if (c.request.information_unusable) {
     c.Warn("esm_information_response is not the answer to this request, and was not used");
   }
@@ -78,7 +83,7 @@ void WarnOfFailureFields(Case& c) {
   const v1::Failure& failure = c.source().failure();
   const bool granted = c.response.verdict() == v1::VERDICT_ACCEPT;
   if (!granted && failure.granted_pdn_type() != v1::PDN_TYPE_UNSPECIFIED) {
-    c.Warn("failure.granted_pdn_type was not used: it goes with GTPv2 cause 18 or 19");
+    c.Warn("failure.granted_pdn_type was not used: it goes with GTPv2 cause 16, 18 or 19");
   }
   if (FromProto(failure.pgw_back_off_time()) > absl::ZeroDuration() &&
       (failure.has_timeout() || !c.response.has_back_off())) {

@@ -157,13 +157,17 @@ TEST(Escalation, GrowsWithEachRejectAndFallsBackAfterQuiet) {
   EXPECT_EQ(network.Ask("apn: 'typo'"), "reject #27 1m");
 }
 
-TEST(Escalation, CountsNoEarlyRetryAndEndsWithAnAccept) {
+TEST(Escalation, CountsNoEarlyRetryAndOutlastsTheAcceptBeforeAFailure) {
   Network network("causes: {26: {back_off: {steps: [1m, 10m, 1h]}}}");
   EXPECT_EQ(network.Ask("", kCongested), "reject #26 1m");
   EXPECT_EQ(network.Ask("", kCongested), "reject #26 1m");
   network.Wait(Minutes(1));
   EXPECT_EQ(network.Ask("", kCongested), "reject #26 10m");
   network.Wait(Minutes(10));
+  EXPECT_EQ(network.Ask(""), "accept IPv4");
+  EXPECT_EQ(network.Ask("", kCongested), "reject #26 1h");
+  // The timer, and then the hour of `reset_after`.
+  network.Wait(Minutes(120));
   EXPECT_EQ(network.Ask(""), "accept IPv4");
   EXPECT_EQ(network.Ask("", kCongested), "reject #26 1m");
 }

@@ -23,6 +23,9 @@ const std::string kElevenBearers =
     "connections {apn: 'ims' default_bearer_id: 5 dedicated_bearer_ids: "
     "[6,7,8,9,10,11,12,13,14,15]}";
 
+constexpr char kEveryProcedure[] =
+    "[pdn_connectivity, pdn_disconnect, bearer_resource_allocation, bearer_resource_modification]";
+
 std::string Gateway(int cause) { return absl::StrFormat("failure {gtpv2_cause: %d}", cause); }
 
 struct Trigger {
@@ -39,8 +42,9 @@ class Causes : public testing::Test {
     for (const Trigger& trigger : triggers) listed.erase(trigger.cause);
     std::string rules = "rules:\n";
     for (const int cause : listed) {
-      absl::StrAppendFormat(&rules, "- {name: r%d, when: {tracking_area: %d}, reject: %d}\n", cause,
-                            cause, cause);
+      absl::StrAppendFormat(&rules,
+                            "- {name: r%d, when: {tracking_area: %d, procedure: %s}, reject: %d}\n",
+                            cause, cause, kEveryProcedure, cause);
       triggers.push_back({cause, ordinary});
       triggers.back().request.mutable_access()->set_tracking_area_code(cause);
     }
@@ -85,7 +89,7 @@ TEST_F(Causes, OfPdnConnectivity) {
          {30, Typed("", Gateway(94))},
          {31, Typed("", "access {attached_for_emergency: true}")},
          {32, Typed("", Gateway(68))},
-         {33, Typed("", "subscription {apns {apn: 'ims'}}")},
+         {33, Typed("apn: 'internet'", "subscription {apns {apn: 'ims'}}")},
          {34, Typed("", Gateway(100))},
          {35, Typed("", "active_ptis: 1")},
          {43, Pdu("52 05 D0 11")},
@@ -151,7 +155,8 @@ TEST(Failure, FollowsAnnexCOfTs29274) {
       {27, {78}},
       {29, {92}},
       {30, {64, 65, 66, 67, 69, 70, 80, 86, 89, 94, 103, 107, 112, 255}},
-      {32, {68, 83}},
+      {32, {68}},
+      {51, {83}},
       {33, {93}},
       {34, {72, 100}},
       {41, {74, 97}},

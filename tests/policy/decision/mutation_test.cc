@@ -29,8 +29,9 @@ class Mutation : public testing::Test {
     const bool sends =
         response.verdict() == v1::VERDICT_REJECT || response.verdict() == v1::VERDICT_STATUS;
     EXPECT_NE(response.verdict(), v1::VERDICT_UNSPECIFIED) << request.DebugString();
-    EXPECT_EQ(nas::ReadDownlink(response.esm_message()).has_value(), sends)
-        << request.DebugString();
+    const std::string& message =
+        response.emm_cause() != 0 ? response.emm_message() : response.esm_message();
+    EXPECT_EQ(nas::ReadDownlink(message).has_value(), sends) << request.DebugString();
   }
 
   Network network{"causes: {27: {back_off: 1h, re_attempt: {other_rats: false}}}"};

@@ -32,7 +32,6 @@ TEST(Protocol, FaultsAreAnsweredInTheOrderOfClause7) {
       {"02 09 D1 1A", "0209e861"},       // Downlink only
       {"02 09 E8 61", ""},               // A status is never answered with one
       {"52 00 C2", ""},
-      {"07 41 71 08 0910101032547698 02 E0E0 0004 02 08 D2 05", "0208e862"},
   };
   Network network;
   for (const auto& [hex, answer] : answers) {
