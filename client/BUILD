@@ -14,6 +14,7 @@ cc_library(
         ":dispatcher",
         ":fallback",
         ":header",
+        ":host",
         ":ledger",
         ":request",
         ":settings",
@@ -122,6 +123,16 @@ cc_library(
 )
 
 cc_library(
+    name = "host",
+    srcs = ["host.cc"],
+    hdrs = ["host.h"],
+    deps = [
+        "//third_party:absl",
+        "//third_party:openssl",
+    ],
+)
+
+cc_library(
     name = "dispatcher",
     srcs = [
         "backlog.cc",
@@ -138,6 +149,7 @@ cc_library(
     ],
     deps = [
         ":fallback",
+        ":host",
         ":ledger",
         ":settings",
         "//policy:request",

@@ -6,7 +6,9 @@
 #include <atomic>
 #include <csignal>
 #include <mutex>
+#include <semaphore>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -27,6 +29,8 @@ constexpr Clock::duration kDistrust = 5s;
 // With nowhere else to go, a silent link is kept for this long, and while a call waits on it.
 constexpr Clock::duration kLongestSilence = 2s;
 constexpr Clock::duration kClosingTime = 200ms;
+// For the thread to get its turn, and for a step of a handshake to end.
+constexpr Clock::duration kExitPatience = 2s;
 // So that the first of many overdue answers need not wait for the last.
 constexpr size_t kFallbacksAtOnce = 256;
 
@@ -92,6 +96,14 @@ class Dispatcher::Loop {
     Wake();
   }
 
+  // The host is in exit(), which is about to free what a connection uses. The thread stays to give
+  // fallbacks, since the host's own exit handlers may still ask.
+  void Disconnect() {
+    exiting_ = true;
+    Wake();
+    std::ignore = disconnected_.try_acquire_for(kExitPatience);
+  }
+
  private:
   // Only a lack of memory throws. A call that it loses is still in the ledger, and falls back.
   template <typename Step>
@@ -105,12 +117,17 @@ class Dispatcher::Loop {
 
   void Turn() {
     const Clock::time_point now = Clock::now();
+    if (exiting_ && !servers_.empty()) {
+      DropServers();
+      disconnected_.release();
+    }
     for (Server& server : servers_) TakeReplies(server);
     SettleOverdue(now);
     for (Server& server : servers_) Tend(server, now);
     for (CallPtr& call : ledger_.TakeNew()) backlog_.Add(std::move(call));
     if (Server* server = Choose(now)) server->link->Send(backlog_);
-    events_->Run(NextDuty(now));
+    // DropServers() may have taken the wake-up of a stop.
+    if (!stopping_) events_->Run(NextDuty(now));
   }
 
   void TakeReplies(Server& server) {
@@ -136,7 +153,7 @@ class Dispatcher::Loop {
   void SettleOverdue(Clock::time_point now) {
     const std::vector<CallPtr> overdue = ledger_.Overdue(now, kFallbacksAtOnce);
     if (overdue.empty()) return;
-    std::string reason;
+    std::string reason = servers_.empty() ? "the program is exiting" : "";
     for (const Server& server : servers_) {
       if (!reason.empty()) reason += "; ";
       reason += server.address + ": " + server.WhyNoAnswer();
@@ -212,15 +229,19 @@ class Dispatcher::Loop {
     return next;
   }
 
-  void Close() {
-    // Stop() may still be using the queue.
-    const std::lock_guard lock(stop_mutex_);
+  void DropServers() {
     for (Server& server : servers_) {
       if (server.link != nullptr) server.link->Fail("closed");
     }
     servers_.clear();
     const Clock::time_point deadline = Clock::now() + kClosingTime;
     while (!events_->idle() && Clock::now() < deadline) events_->Run(deadline);
+  }
+
+  void Close() {
+    // Stop() may still be using the queue.
+    const std::lock_guard lock(stop_mutex_);
+    DropServers();
     if (events_->idle()) return;
     // gRPC cannot cancel a write that a frozen peer has left stuck. The host must not wait for it.
     std::thread([events = events_.release()] {
@@ -237,15 +258,20 @@ class Dispatcher::Loop {
   Backlog backlog_;
   std::mutex stop_mutex_;
   std::atomic<bool> stopping_ = false;
+  std::atomic<bool> exiting_ = false;
+  std::binary_semaphore disconnected_{0};
 };
 
 Dispatcher::Dispatcher(const Settings& settings, Ledger& ledger, Fallback& fallback) {
   const SignalsBlocked blocked;
+  CheckRoomForGrpc();
   loop_ = std::make_unique<Loop>(settings, ledger, fallback);
+  exit_hook_.emplace([this] { loop_->Disconnect(); });
   thread_ = std::thread(&Loop::Run, loop_.get());
 }
 
 Dispatcher::~Dispatcher() {
+  exit_hook_.reset();
   loop_->Stop();
   thread_.join();
 }

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <thread>
 
 #include "client/fallback.h"
+#include "client/host.h"
 #include "client/ledger.h"
 #include "client/settings.h"
 
@@ -13,7 +15,7 @@ namespace esm::client {
 // is well, and settles each with a reply or, at its deadline, with the fallback.
 class Dispatcher {
  public:
-  // The arguments must outlive this. Throws std::system_error if there is no thread to be had.
+  // The arguments must outlive this. Throws std::system_error for a lack of threads or descriptors.
   Dispatcher(const Settings& settings, Ledger& ledger, Fallback& fallback);
   ~Dispatcher();
 
@@ -24,6 +26,7 @@ class Dispatcher {
   class Loop;
 
   std::unique_ptr<Loop> loop_;
+  std::optional<ExitHook> exit_hook_;
   std::thread thread_;
 };
 

@@ -11,6 +11,7 @@
 #include "client/channel.h"
 #include "client/dispatcher.h"
 #include "client/fallback.h"
+#include "client/host.h"
 #include "client/ledger.h"
 #include "client/request.h"
 #include "client/settings.h"
@@ -61,6 +62,7 @@ esmc_status WithClient(esmc_client* client, Body body) noexcept {
 absl::Status Open(const esmc_options* options, esmc_client*& opened) {
   absl::StatusOr<Settings> settings = ReadSettings(options);
   if (!settings.ok()) return settings.status();
+  PrepareForExit();
   absl::Status status = CheckTlsFiles(settings->tls);
   auto client = std::make_unique<esmc_client>(*std::move(settings));
   if (!client->settings.fallback_policy.empty()) status.Update(client->fallback.Load());

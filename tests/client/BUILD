@@ -1,4 +1,28 @@
 cc_test(
+    name = "host_test",
+    srcs = ["host_test.cc"],
+    data = [
+        ":host",
+        "//server:esmd",
+    ],
+    deps = [
+        "//tests/support",
+        "//tests/support:certificates",
+        "//tests/support:server_process",
+    ],
+)
+
+cc_binary(
+    name = "host",
+    testonly = True,
+    srcs = ["host.c"],
+    deps = [
+        "//client:shared",
+        "//third_party:openssl",
+    ],
+)
+
+cc_test(
     name = "client_test",
     srcs = [
         "client_test.cc",
