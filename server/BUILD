@@ -9,6 +9,7 @@ cc_binary(
     visibility = ["//visibility:public"],
     deps = [
         ":default_address",
+        ":log",
         ":options",
         ":run",
         "//:version",
@@ -26,6 +27,7 @@ cc_library(
         ":log",
         ":node",
         ":status",
+        ":stop_request",
         "//:version",
         "//server/observe:metrics_endpoint",
         "//server/rpc:rpc_server",
@@ -65,6 +67,7 @@ cc_library(
     srcs = ["policies.cc"],
     hdrs = ["policies.h"],
     deps = [
+        ":log",
         "//policy:proto_time",
         "//policy/file:document",
         "//policy/file:load",
@@ -132,6 +135,13 @@ cc_library(
         "//policy:request",
         "//storage:store",
     ],
+)
+
+cc_library(
+    name = "stop_request",
+    srcs = ["stop_request.cc"],
+    hdrs = ["stop_request.h"],
+    deps = ["//third_party:spdlog"],
 )
 
 cc_library(

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <iostream>
 #include <string>
 #include <utility>
 #include <vector>
@@ -10,6 +9,7 @@
 #include "CLI/CLI.hpp"
 #include "policy/file/values.h"
 #include "server/default_address.h"
+#include "server/log.h"
 #include "server/options.h"
 #include "server/run.h"
 #include "version.h"
@@ -62,7 +62,7 @@ class Flags {
 
   int Exit(const CLI::ParseError& error) const {
     if (error.get_exit_code() == 0) return app_.exit(error);
-    std::cerr << "esmd: " << error.what() << '\n';
+    LogPlainly(spdlog::level::err, std::string("esmd: ") + error.what());
     return kExitUsage;
   }
 
@@ -208,7 +208,7 @@ int Main(int argc, char** argv) {
   try {
     const absl::Status status = Run(flags.Parse(argc, argv));
     if (status.ok()) return 0;
-    std::cerr << "esmd: " << status.message() << '\n';
+    LogPlainly(spdlog::level::err, "esmd: " + std::string(status.message()));
     return kExitFailure;
   } catch (const CLI::ParseError& error) {
     return flags.Exit(error);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -37,6 +38,7 @@ struct Node {
   // Keeps two orders of manual congestion, or the capacities of two reloads, from crossing on their
   // way to `congestion`.
   std::mutex congestion_mutex;
+  std::atomic<bool> refusing_connections = false;
 
   // Each is null unless a flag asks for it.
   std::unique_ptr<Certificates> certificates;

@@ -10,6 +10,7 @@
 #include "policy/file/load.h"
 #include "policy/file/text.h"
 #include "policy/proto_time.h"
+#include "server/log.h"
 #include "spdlog/spdlog.h"
 
 namespace esm::server {
@@ -50,7 +51,9 @@ absl::StatusOr<std::unique_ptr<Policies>> Policies::Open(const std::string& path
   for (File* file : {&live, &shadow}) {
     if (file == &shadow && shadow_path.empty()) continue;
     *file = ReadAgain(*file);
-    for (const std::string& line : file->status.diagnostics()) absl::FPrintF(stderr, "%s\n", line);
+    for (const std::string& line : file->status.diagnostics()) {
+      LogPlainly(file->policy == nullptr ? spdlog::level::err : spdlog::level::warn, line);
+    }
     if (file->policy == nullptr) {
       return absl::InvalidArgumentError(
           absl::StrFormat("cannot start with the policy %s", file->status.path()));

@@ -21,14 +21,15 @@
 #include "server/observe/metrics_endpoint.h"
 #include "server/rpc/rpc_server.h"
 #include "server/status.h"
+#include "server/stop_request.h"
 #include "spdlog/spdlog.h"
 #include "version.h"
 
 namespace esm::server {
 namespace {
 
-// Every thread inherits the mask, so the signals wait for ServeSignals().
-sigset_t HoldSignals() {
+// Every thread inherits the mask, so the signals wait for those that ask for them.
+void HoldSignals() {
   // A closed pipe and a limit on file size are errors of one write, not reasons to end.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
@@ -36,7 +37,6 @@ sigset_t HoldSignals() {
   sigemptyset(&signals);
   for (const int signal : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&signals, signal);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  return signals;
 }
 
 // It does nothing outside systemd.
@@ -51,11 +51,14 @@ void ReloadOnSignal(Node& node) {
 }
 
 // Returns when it is time to stop.
-void ServeSignals(const sigset_t& signals, Node& node) {
+void ServeSignals(Node& node) {
   constexpr timespec kCertificatePeriod = {.tv_sec = 1};
+  sigset_t hangup;
+  sigemptyset(&hangup);
+  sigaddset(&hangup, SIGHUP);
   while (true) {
-    const int signal = sigtimedwait(&signals, nullptr, &kCertificatePeriod);
-    if (signal == SIGTERM || signal == SIGINT) return;
+    const int signal = sigtimedwait(&hangup, nullptr, &kCertificatePeriod);
+    if (StopRequested()) return;
     if (signal == SIGHUP) {
       ReloadOnSignal(node);
     } else if (node.certificates != nullptr) {
@@ -120,10 +123,11 @@ absl::Status CheckListeners(const AccessOptions& access) {
 }  // namespace
 
 absl::Status Run(const Options& options) {
-  const sigset_t signals = HoldSignals();
+  HoldSignals();
   // The state and the decision log tell of subscribers.
   umask(S_IRWXG | S_IRWXO);
   SetUpLog();
+  AwaitStopRequest();
 
   if (absl::Status available = CheckListeners(options.access); !available.ok()) return available;
   const absl::StatusOr<std::unique_ptr<Node>> opened = Node::Open(options);
@@ -136,7 +140,7 @@ absl::Status Run(const Options& options) {
 
   Announce(options, node, **server, metrics->get());
   const std::jthread watcher(Watch, std::cref(node), std::ref(**server));
-  ServeSignals(signals, node);
+  ServeSignals(node);
   spdlog::info("stopping");
   NotifySystemd("STOPPING=1");
   return absl::OkStatus();

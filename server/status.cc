@@ -75,6 +75,9 @@ v1::GetStatusResponse Describe(const Node& node) {
   if (node.pool != nullptr) *status.mutable_pool() = DescribePool(node.pool->status());
 
   AddProblems(status);
+  if (node.refusing_connections) {
+    status.add_problems("new connections are refused: the limit on open files is reached");
+  }
   if (node.certificates != nullptr) {
     std::string problem = node.certificates->Problem(now);
     if (!problem.empty()) status.add_problems(std::move(problem));

@@ -1,5 +1,6 @@
 #include "server/rpc/calls.h"
 
+#include <chrono>
 #include <deque>
 #include <optional>
 #include <utility>
@@ -48,7 +49,7 @@ class UnaryCall final : public WorkerCall {
   void OnArrived(bool ok) {
     if (!ok) return OnFinished(false);
     new UnaryCall(service_, worker_, method_);
-    worker_.Take(message_, answer_);
+    worker_.Take(message_, worker_.caught_up(), answer_);
     message_.Clear();
   }
 
@@ -88,6 +89,7 @@ class StreamCall final : public WorkerCall {
   void OnArrived(bool ok) {
     if (!ok) return OnFinished(false);
     new StreamCall(service_, worker_);
+    last_read_ = worker_.caught_up();
     worker_.AddStream(this);
     Advance();
   }
@@ -96,7 +98,10 @@ class StreamCall final : public WorkerCall {
     if (!ok) Close(grpc::Status::OK);
     if (!closing_status_) {
       Answer& answer = answers_.emplace_back(this, Rpc::kDecideStream);
-      worker_.Take(message_, answer);
+      // A message that was there as soon as we asked has also waited while we did not.
+      const bool was_waiting = worker_.caught_up() == read_started_;
+      worker_.Take(message_, was_waiting ? last_read_ : worker_.caught_up(), answer);
+      last_read_ = worker_.caught_up();
       message_.Clear();
       requests_ahead_ += answer.weight;
       if (!answer.status.ok()) Close(answer.status);
@@ -136,6 +141,7 @@ class StreamCall final : public WorkerCall {
     }
     if (!reading_ && !closing_status_ && MayRead()) {
       reading_ = true;
+      read_started_ = worker_.caught_up();
       stream_.Read(&message_, on_read_.tag());
     }
     if (!writing_) WriteNext();
@@ -149,8 +155,9 @@ class StreamCall final : public WorkerCall {
   void WriteNext() {
     if (IsReleased(0) && answers_.front().status.ok()) {
       grpc::WriteOptions options;
-      // Answers that are ready together share a packet.
-      if (IsReleased(1)) options.set_buffer_hint();
+      // Answers that are ready together share a packet. Not the first: it carries the headers, so
+      // gRPC would not complete it until a flush, which only the next write could bring.
+      if (std::exchange(headers_sent_, true) && IsReleased(1)) options.set_buffer_hint();
       writing_ = true;
       stream_.Write(answers_.front().body, options, on_written_.tag());
     } else if (closing_status_ && (answers_.empty() || IsReleased(0))) {
@@ -174,6 +181,10 @@ class StreamCall final : public WorkerCall {
   int requests_ahead_ = 0;
   bool reading_ = false;
   bool writing_ = false;
+  bool headers_sent_ = false;
+  // Both are values of Worker::caught_up().
+  std::chrono::steady_clock::time_point read_started_;
+  std::chrono::steady_clock::time_point last_read_;
   // Once it is set no message is taken, and the stream ends with it after the answers.
   std::optional<grpc::Status> closing_status_;
   bool finished_ = false;

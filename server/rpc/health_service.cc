@@ -17,11 +17,9 @@ bool IsOurs(const std::string& service) {
 
 }  // namespace
 
-bool HealthService::SetServing(bool serving) {
+void HealthService::Set(State state) {
   const std::lock_guard lock(mutex_);
-  if (std::exchange(serving_, serving) == serving) return false;
-  changed_.notify_all();
-  return true;
+  if (std::exchange(state_, state) != state) changed_.notify_all();
 }
 
 void HealthService::Stop() {
@@ -33,7 +31,9 @@ void HealthService::Stop() {
 
 HealthService::Response::ServingStatus HealthService::StatusOf(const std::string& service) const {
   if (!IsOurs(service)) return Response::SERVICE_UNKNOWN;
-  return serving_ && !stopped_ ? Response::SERVING : Response::NOT_SERVING;
+  // A client that watches a service is connected already, and must not leave a server that is full.
+  const bool serving = state_.deciding && (state_.accepting || !service.empty());
+  return serving && !stopped_ ? Response::SERVING : Response::NOT_SERVING;
 }
 
 grpc::Status HealthService::Check(grpc::ServerContext* /*context*/, const Request* request,

@@ -18,8 +18,15 @@ class HealthService final : public grpc::health::v1::Health::Service {
   // Each holds one of gRPC's threads.
   static constexpr int kMaxWatchers = 200;
 
-  // Says whether that is a change.
-  bool SetServing(bool serving);
+  struct State {
+    bool deciding = true;
+    // There is room for another connection.
+    bool accepting = true;
+
+    bool operator==(const State&) const = default;
+  };
+
+  void Set(State state);
   // Not serving for good. Returns once each watcher has been told so.
   void Stop();
 
@@ -34,7 +41,7 @@ class HealthService final : public grpc::health::v1::Health::Service {
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  bool serving_ = true;
+  State state_;
   bool stopped_ = false;
   int watchers_ = 0;
 };

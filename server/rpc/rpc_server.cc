@@ -1,9 +1,9 @@
 #include "server/rpc/rpc_server.h"
 
-#include <sys/stat.h>
-
 #include <algorithm>
 #include <future>
+#include <list>
+#include <optional>
 #include <utility>
 
 #include "absl/synchronization/mutex.h"
@@ -14,6 +14,8 @@
 #include "server/rpc/admin_service.h"
 #include "server/rpc/calls.h"
 #include "server/rpc/health_service.h"
+#include "server/rpc/listener.h"
+#include "server/rpc/monitor.h"
 #include "server/rpc/tls_credentials.h"
 #include "server/rpc/worker.h"
 #include "spdlog/spdlog.h"
@@ -24,14 +26,13 @@ namespace {
 // How long a stop waits for a client that does not take its answers.
 constexpr std::chrono::seconds kStopGrace{2};
 constexpr std::chrono::milliseconds kGoodbyeGrace{100};
-constexpr int kHealthChecksToMiss = 5;
 constexpr size_t kMaxGrpcMemory = size_t{1} << 30;
 // The rest are for admin and reflection calls.
 constexpr int kMaxSyncThreads = HealthService::kMaxWatchers + 32;
 
 void SetLimits(const Options& options, grpc::ServerBuilder& builder) {
-  // Or a second server would silently take a part of the connections.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // A peer that never speaks must not hold a descriptor for long.
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, 20'000);
   // Above --max-pending, so that the excess is refused here rather than queued in the client.
   builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS,
                              std::max(2 * options.max_pending, 1024));
@@ -46,40 +47,36 @@ void SetLimits(const Options& options, grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
 }
 
-struct Listener {
-  ListenAddress address;
-  std::shared_ptr<grpc::ServerCredentials> credentials;
-  int bound_port = 0;
-};
-
-std::vector<Listener> MakeListeners(const Options& options, const Node& node) {
-  std::vector<Listener> listeners;
-  for (const ListenAddress& address : options.access.listen) {
-    const bool tls = node.certificates != nullptr && !address.is_unix();
-    listeners.push_back(
-        {address, tls ? TlsCredentials(*node.certificates) : grpc::InsecureServerCredentials()});
-  }
-  return listeners;
-}
-
-void OnBound(Listener& listener) {
-  if (listener.address.is_unix()) {
-    // The MME runs as another user, in the server's group.
-    chmod(listener.address.path.c_str(), S_IRUSR | S_IWUSR | S_IRGRP | S_IWGRP);
-  } else {
-    listener.address.port = listener.bound_port;
-  }
+// Gives what hands that address's connections to the server.
+Listener::Handler AddAcceptor(const ListenAddress& address, const Node& node,
+                              grpc::ServerBuilder& builder) {
+  using Acceptor = grpc::experimental::ExternalConnectionAcceptor;
+  const bool tls = node.certificates != nullptr && !address.is_unix();
+  const std::shared_ptr<Acceptor> acceptor = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      tls ? TlsCredentials(*node.certificates) : grpc::InsecureServerCredentials());
+  return [acceptor](int socket, int connection) {
+    Acceptor::NewConnectionParameters parameters = {.listener_fd = socket, .fd = connection};
+    acceptor->HandleNewConnection(&parameters);
+  };
 }
 
 }  // namespace
 
 struct RpcServer::Parts {
-  std::vector<Listener> listeners;
+  explicit Parts(Node& node) : node(node) {}
+
+  Node& node;
+  // One for each listener. They own the credentials, which the server uses to its end.
+  std::vector<Listener::Handler> handlers;
+  std::list<Listener> listeners;
   DecisionService decision_service;
   HealthService health_service;
   std::unique_ptr<grpc::Service> admin_service;
   std::vector<std::unique_ptr<Worker>> workers;
   std::unique_ptr<grpc::Server> server;
+  std::optional<Monitor> monitor;
+  bool was_deciding = true;
 };
 
 RpcServer::RpcServer(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
@@ -88,13 +85,13 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& optio
   // Debian builds Abseil with this debugging aid on. It takes one global lock inside each of
   // gRPC's.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
-  auto parts = std::make_unique<Parts>();
+  auto parts = std::make_unique<Parts>(node);
   grpc::ServerBuilder builder;
   SetLimits(options, builder);
-  parts->listeners = MakeListeners(options, node);
-  for (Listener& listener : parts->listeners) {
-    builder.AddListeningPort(listener.address.ToString(), listener.credentials,
-                             &listener.bound_port);
+  for (const ListenAddress& address : options.access.listen) {
+    if (absl::Status bound = parts->listeners.emplace_back(address).Bind(); !bound.ok())
+      return bound;
+    parts->handlers.push_back(AddAcceptor(address, node, builder));
   }
   parts->admin_service = MakeAdminService(node, options.access.admin_identities);
   builder.RegisterService(&parts->decision_service)
@@ -105,18 +102,22 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& optio
         std::make_unique<Worker>(node, builder.AddCompletionQueue(), options.max_pending));
   }
   parts->server = builder.BuildAndStart();
-  if (parts->server == nullptr) return absl::UnavailableError("cannot listen on every address");
+  if (parts->server == nullptr) return absl::UnavailableError("gRPC could not start");
 
-  for (Listener& listener : parts->listeners) OnBound(listener);
   for (const auto& worker : parts->workers) {
     AwaitCalls(parts->decision_service, *worker);
     worker->Start();
   }
+  parts->monitor.emplace(parts->workers, parts->health_service);
+  auto handler = parts->handlers.begin();
+  for (Listener& listener : parts->listeners) listener.Start(*handler++);
   return std::unique_ptr<RpcServer>(new RpcServer(std::move(parts)));
 }
 
 RpcServer::~RpcServer() {
   parts_->health_service.Stop();
+  for (Listener& listener : parts_->listeners) listener.Close();
+  parts_->monitor.reset();
   for (const auto& worker : parts_->workers) worker->EndStreams();
   const std::future<void> shutdown = std::async(std::launch::async, [this] {
     parts_->server->Shutdown(std::chrono::system_clock::now() + kStopGrace);
@@ -132,22 +133,29 @@ std::vector<std::string> RpcServer::addresses() const {
   std::vector<std::string> addresses;
   addresses.reserve(parts_->listeners.size());
   for (const Listener& listener : parts_->listeners) {
-    addresses.push_back(listener.address.ToString());
+    addresses.push_back(listener.address().ToString());
   }
   return addresses;
 }
 
 bool RpcServer::CheckHealth() {
-  bool healthy = true;
-  for (const auto& worker : parts_->workers) healthy &= worker->Ping() < kHealthChecksToMiss;
-  if (parts_->health_service.SetServing(healthy)) {
-    if (healthy) {
+  const bool deciding = parts_->monitor->deciding();
+  if (std::exchange(parts_->was_deciding, deciding) != deciding) {
+    if (deciding) {
       spdlog::info("every thread is deciding again");
     } else {
       spdlog::error("a thread has stopped deciding");
     }
   }
-  return healthy;
+  const std::string lack = DescribeLackOfRoom();
+  if (parts_->node.refusing_connections.exchange(!lack.empty()) == lack.empty()) {
+    if (lack.empty()) {
+      spdlog::info("new connections are taken again");
+    } else {
+      spdlog::error("{}", lack);
+    }
+  }
+  return deciding;
 }
 
 }  // namespace esm::server

@@ -24,8 +24,8 @@ class RpcServer {
   // With the ports that the system picked.
   std::vector<std::string> addresses() const;
 
-  // Says whether every thread that decides is at work, and tells the health service. One thread
-  // calls it, once in each period.
+  // Says whether every thread that decides is at work. It also logs each change of health, and
+  // tells the node. One thread calls it, once in each period.
   bool CheckHealth();
 
  private:

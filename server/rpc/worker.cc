@@ -18,7 +18,6 @@ constexpr int kEventsPerRound = 256;
 constexpr int kEventsPerRequest = 3;
 
 gpr_timespec AtOnce() { return gpr_inf_past(GPR_CLOCK_MONOTONIC); }
-gpr_timespec Never() { return gpr_inf_future(GPR_CLOCK_MONOTONIC); }
 
 }  // namespace
 
@@ -63,18 +62,25 @@ void Worker::Run() {
   void* tag = nullptr;
   bool ok = false;
   while (!stopping_ || calls_ > 0) {
-    const bool arrived = queue_->AsyncNext(&tag, &ok, RoundIsOpen() ? AtOnce() : Never()) ==
-                         grpc::CompletionQueue::GOT_EVENT;
-    if (arrived) static_cast<Event*>(tag)->Complete(ok);
-    if (!RoundIsOpen()) continue;
-    if (!arrived || ++round_events_ > kEventsPerRound + kEventsPerRequest * round_weight_) {
+    if (queue_->AsyncNext(&tag, &ok, AtOnce()) != grpc::CompletionQueue::GOT_EVENT) {
+      caught_up_ = Clock::now();
+      if (RoundIsOpen()) {
+        EndRound();
+        continue;
+      }
+      queue_->Next(&tag, &ok);
+      // If the wait outlasted a ping, the process was not running, and messages may have waited.
+      caught_up_ = std::min(Clock::now(), caught_up_ + 2 * kPingPeriod);
+    }
+    static_cast<Event*>(tag)->Complete(ok);
+    if (RoundIsOpen() && ++round_events_ > kEventsPerRound + kEventsPerRequest * round_weight_) {
       EndRound();
     }
   }
 }
 
-void Worker::Take(const grpc::ByteBuffer& message, Answer& answer) {
-  answer.arrival = Clock::now();
+void Worker::Take(const grpc::ByteBuffer& message, Clock::time_point arrival, Answer& answer) {
+  answer.arrival = arrival;
   grpc::Slice bytes;
   if (!message.TrySingleSlice(&bytes).ok()) message.DumpToSingleSlice(&bytes);
   const bool overloaded = pending_ >= max_pending_;

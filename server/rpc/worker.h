@@ -69,6 +69,8 @@ class Call {
 // commit their changes together, and answer. It never waits for the disk or for a client.
 class Worker {
  public:
+  static constexpr std::chrono::milliseconds kPingPeriod{100};
+
   Worker(Node& node, std::unique_ptr<grpc::ServerCompletionQueue> queue, int max_pending);
   // The server must have been shut down.
   ~Worker();
@@ -76,7 +78,8 @@ class Worker {
   // For other threads, in this order.
 
   void Start();
-  // Gives how many pings in a row, before this one, have gone unanswered.
+  // Call it once in each period. Gives how many pings in a row, before this one, have gone
+  // unanswered.
   int Ping();
   // Ends every stream, also later ones, once it has sent what is decided.
   void EndStreams();
@@ -87,7 +90,11 @@ class Worker {
 
   grpc::ServerCompletionQueue* queue() { return queue_.get(); }
   // Fills `answer`. Tells its call when it is released, which may be before this returns.
-  void Take(const grpc::ByteBuffer& message, Answer& answer);
+  void Take(const grpc::ByteBuffer& message, std::chrono::steady_clock::time_point arrival,
+            Answer& answer);
+  // When the worker last had nothing to read. gRPC does not say when a message came, but it was no
+  // earlier than this.
+  std::chrono::steady_clock::time_point caught_up() const { return caught_up_; }
   // Streams then stop reading ahead, so that they slow down before anything is refused.
   bool busy() const { return pending_ >= max_pending_ / 2; }
   void OnCallCreated() { ++calls_; }
@@ -118,6 +125,8 @@ class Worker {
   int pending_ = 0;
   int round_weight_ = 0;
   int round_events_ = 0;
+
+  std::chrono::steady_clock::time_point caught_up_ = std::chrono::steady_clock::now();
 
   int calls_ = 0;
   absl::flat_hash_set<Call*> streams_;

@@ -7,6 +7,7 @@ cc_test(
     ],
     tags = ["asan"],
     deps = [
+        "//proto:health_grpc",
         "//server:batch",
         "//server:status",
         "//server/access",

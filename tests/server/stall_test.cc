@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "grpc/health/v1/health.grpc.pb.h"
 #include "grpcpp/create_channel.h"
 #include "gtest/gtest.h"
 #include "server/rpc/rpc_server.h"
@@ -132,6 +133,31 @@ TEST_F(StalledDisk, IsGivenUpOnAndShownUntilItRecovers) {
 
   disk_.Set(Fault::kNone);
   EXPECT_TRUE(Eventually([&] { return server::Describe(*node_).health() == v1::HEALTH_OK; }));
+}
+
+TEST_F(StalledDisk, AStuckWorkerIsReportedByAHealthCheckThatStillAnswers) {
+  Start(absl::Hours(1));
+  const auto health = [&] {
+    // On a new connection each time, as a probe would be.
+    grpc::ChannelArguments arguments;
+    arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+    grpc::health::v1::Health::Stub stub(grpc::CreateCustomChannel(
+        server_->addresses()[0], grpc::InsecureChannelCredentials(), arguments));
+    grpc::health::v1::HealthCheckResponse response;
+    EXPECT_TRUE(Invoke(stub, &grpc::health::v1::Health::Stub::Check, {}, &response).ok());
+    return response.status();
+  };
+  ASSERT_TRUE(Decide(Refused()).ok());
+  // The store holds a record's lock while it is visited, so the worker waits for that.
+  node_->store->ForEach(absl::Now(), [&](std::string_view, const policy::Record&) {
+    Begin([&] { return Decide(Refused()); });
+    EXPECT_TRUE(
+        Eventually([&] { return health() == grpc::health::v1::HealthCheckResponse::NOT_SERVING; }));
+    EXPECT_FALSE(server_->CheckHealth());
+  });
+  EXPECT_TRUE(held_[0].get().ok());
+  EXPECT_TRUE(
+      Eventually([&] { return health() == grpc::health::v1::HealthCheckResponse::SERVING; }));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@ cc_test(
     name = "server_test",
     srcs = [
         "admin_test.cc",
+        "liveness_test.cc",
         "process_test.cc",
         "serving_test.cc",
         "tls_test.cc",

@@ -153,5 +153,26 @@ TEST(Systemd, HearsOfReadinessReloadsTroubleAndTheStop) {
   EXPECT_EQ(server.Stop(), 0);
 }
 
+TEST(Systemd, TheJournalGetsTheLevelOfEachLine) {
+  // The shell names its own standard error, as systemd would. The server stops itself.
+  const auto log = [](const std::string& stream, const std::string& policy) {
+    const std::string script = R"(
+      exec 2>"$1/log"
+      export JOURNAL_STREAM=${2:-$(stat -c %d:%i "$1/log")}
+      server/esmd --policy="$3" --data-dir="$1/data" --listen=127.0.0.1:0 \
+        --decision-log="$1/decisions" --decision-log-max-size=100 &
+      until grep -q -e serving -e 'cannot start' "$1/log"; do sleep 0.05; done
+      kill $! 2>/dev/null; wait; cat "$1/log")";
+    return RunProgram({"bash", "-c", script, "-", MakeTempDir(), stream,
+                       WriteTempFile("policy.yaml", policy)})
+        .out;
+  };
+  const std::string started = log("", kPolicy);
+  EXPECT_THAT(started, HasSubstr("<4>--decision-log-max-size is only"));
+  EXPECT_THAT(started, HasSubstr("\n<6>esmd "));
+  EXPECT_THAT(log("", "apns: ["), testing::MatchesRegex("(<3>[^\n]*\n){2,}"));
+  EXPECT_THAT(log("1:2", kPolicy), HasSubstr("Z info: esmd "));
+}
+
 }  // namespace
 }  // namespace esm::test
