@@ -26,14 +26,17 @@ cc_library(
     name = "pacer",
     srcs = [
         "calendar.cc",
+        "learned_rate.cc",
         "ledger.cc",
         "pacer.cc",
         "planner.cc",
         "routes.cc",
     ],
     hdrs = [
+        "attempts.h",
         "booking.h",
         "calendar.h",
+        "learned_rate.h",
         "ledger.h",
         "pacer.h",
         "planner.h",
@@ -47,5 +50,6 @@ cc_library(
         "//policy:capacity",
         "//policy:moment",
         "//policy:record",
+        "//policy/ue:timers",
     ],
 )

@@ -98,6 +98,11 @@ std::optional<Refusal> Congestion::Admit(const Demand& demand, const Moment& mom
   return refusal;
 }
 
+Refusal Congestion::Fail(const Demand& demand, const Moment& moment, absl::Duration at_least) {
+  const std::lock_guard lock(books_->pacer_mutex);
+  return books_->pacer.Fail(demand, moment, at_least);
+}
+
 void Congestion::SetManual(const ManualCongestion& order) { books_->orders.Set(order); }
 
 bool Congestion::ClearManual(std::string_view apn) { return books_->orders.Clear(apn); }

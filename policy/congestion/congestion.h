@@ -27,6 +27,9 @@ class Congestion {
 
   // Takes room for the request, or says why there is none.
   std::optional<Refusal> Admit(const Demand& demand, const Moment& moment);
+  // For an admitted request that met overload at the gateway of an adaptive APN. Learns from it,
+  // and books the device a place. Its timer is no shorter than `at_least`.
+  Refusal Fail(const Demand& demand, const Moment& moment, absl::Duration at_least);
 
   // Replaces any earlier order for the APN.
   void SetManual(const ManualCongestion& order);

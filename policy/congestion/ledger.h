@@ -6,6 +6,7 @@
 
 #include "policy/capacity.h"
 #include "policy/congestion/calendar.h"
+#include "policy/congestion/learned_rate.h"
 #include "policy/congestion/tick.h"
 
 namespace esm::policy {
@@ -18,13 +19,8 @@ class Tally {
 
   void Advance(Ticks now);
   void Add() { ++total_; }
-  // In this tick and those before it: `length` in all, from 1 to kWindow.
-  int64_t Count(Ticks length = kWindow) const {
-    return total_ - totals_before_[(now_ + kWindow - length + 1) % kWindow];
-  }
-  double PerSecond(Ticks length = kWindow) const {
-    return static_cast<double>(Count(length) * kSecond) / static_cast<double>(length);
-  }
+  int64_t Count() const { return total_ - totals_before_[(now_ + 1) % kWindow]; }
+  double PerSecond() const { return static_cast<double>(Count() * kSecond) / kWindow; }
 
  private:
   Ticks now_ = 0;
@@ -42,8 +38,8 @@ enum class Standing : uint8_t {
   kLate,
 };
 
-// The books of one capacity: what is booked, what was admitted, and how the storm is going. Waits
-// count from the time of the last Advance().
+// The books of one capacity: what is booked, and what was admitted. Waits count from the time of
+// the last Advance().
 class Ledger {
  public:
   // A clock that steps back is followed: the devices' timers do not move with it.
@@ -61,15 +57,22 @@ class Ledger {
 
   bool CanAdmit(Standing standing, bool low_priority) const;
   void NoteAdmitted(Standing standing, bool low_priority);
-  void NoteRefused(Standing standing);
+  void NoteRefused(bool unprotected);
+  void NoteFailed(std::optional<Ticks> age, bool unprotected);
 
-  // `near`: the wait is so short that the storm's newcomers may still be there to fill the place.
-  bool HasPlace(Ticks wait, bool low_priority, bool near) const;
-  void Book(Ticks wait, bool low_priority, bool near);
+  bool HasPlace(Ticks wait, bool low_priority) const {
+    return calendar_.HasRoom(now_ + wait, PerSecond(low_priority));
+  }
+  void Book(Ticks wait, bool low_priority) { calendar_.Book(now_ + wait, PerSecond(low_priority)); }
   void Cancel(Ticks wait) { calendar_.Cancel(now_ + wait); }
-  // The longest wait that is not expected to hold up the end of the storm.
+  // The longest wait that is worth saving a reject: the backlog, a twentieth more, and the slack.
   Ticks Horizon(bool low_priority) const;
 
+  // Null unless the capacity is adaptive.
+  const LearnedRate* learned() const { return terms_.adaptive ? &learned_ : nullptr; }
+  // This node's share of the policy's rate.
+  double Ceiling() const { return terms_.per_second * share(); }
+  int64_t unpaced_rejects() const { return unpaced_rejects_; }
   const Calendar& calendar() const { return calendar_; }
   const Tally& offered() const { return offered_; }
   const Tally& admitted() const { return admitted_; }
@@ -78,14 +81,14 @@ class Ledger {
   struct Terms {
     double per_second = 0;
     double reserve = 0;
+    Ticks slack = 0;
+    bool adaptive = false;
   };
 
-  bool storming() const;
-  Ticks StormAge() const { return storming() ? now_ - storm_start_ : 0; }
-  // The rate up to which places are given out.
-  double Bookable(bool low_priority, bool near) const;
-  // The newcomers' rate, as a multiple of the capacity.
-  double Pressure(bool low_priority) const;
+  // The learned rate is in force.
+  bool throttled() const;
+  // The requests that may be admitted at once.
+  double Burst() const;
 
   Terms live_terms_;
   Terms terms_;
@@ -99,10 +102,8 @@ class Ledger {
   double unserved_ = 0;
   Tally offered_;
   Tally admitted_;
-  Tally newcomers_;
-  // A storm is an unbroken run of refused newcomers.
-  Ticks storm_start_ = 0;
-  Ticks storm_end_ = -kMinute;
+  int64_t unpaced_rejects_ = 0;
+  LearnedRate learned_;
 };
 
 }  // namespace esm::policy

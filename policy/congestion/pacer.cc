@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "policy/congestion/booking.h"
+#include "policy/ue/timers.h"
 
 namespace esm::policy {
 namespace {
@@ -17,6 +18,9 @@ constexpr absl::Duration kBookingLasts = absl::Minutes(1);
 
 // The least that a UE waits after an unprotected reject, whatever its timer says.
 constexpr Ticks kUnprotectedWait = 10 * kMinute;
+
+// A device that the gateway fails waits for T3411, and twice as long with each repeat.
+constexpr int kMostDoublings = 6;
 
 // The booking of a place in each of the demand's capacities.
 Booking BookingFor(const Demand& demand, Ticks rest) {
@@ -35,6 +39,8 @@ struct Claim {
   Standing standing = Standing::kNewcomer;
   // For one on its way: the wait that is left.
   Ticks rest = 0;
+  // How long ago its timer ended. Its place is that much nearer than `rest`.
+  Ticks lateness = 0;
 };
 
 Claim ClaimOf(const Demand& demand, absl::Time now) {
@@ -42,7 +48,7 @@ Claim ClaimOf(const Demand& demand, absl::Time now) {
   const absl::Duration lateness = now - demand.record->deadline;
   if (lateness < -kPunctual || lateness > kBookingLasts) return {};
   const Ticks rest = Booking::Unpack(demand.record->booking).rest;
-  if (rest > 0) return {Standing::kOnItsWay, rest};
+  if (rest > 0) return {Standing::kOnItsWay, rest, ToTicks(lateness)};
   return {lateness > kPunctual ? Standing::kLate : Standing::kOnTime};
 }
 
@@ -56,41 +62,84 @@ DurationRange BoundsOf(const Demand& demand) {
   return nas::Timer3::Between(both.min, both.max).empty() ? group : both;
 }
 
-Refusal RefusalWith(Ticks timer) {
-  return {.check = Check::kCapacity, .timer = nas::Timer3::AtLeast(ToDuration(timer))};
+Ticks WaitFor(absl::Duration length) {
+  return std::min(ToTicks(absl::Ceil(length, ToDuration(1))), kLongestWait);
 }
 
-// For a device that gets no place: a timer of `least` to three times that, as the bounds allow.
-Refusal RefusalWithoutPlace(const Routes& routes, Ticks least, const Moment& moment) {
-  const auto drawn = static_cast<Ticks>(static_cast<double>(least) * (1 + 2 * moment.timer_draw()));
-  const std::span<const Ticks> timers = routes.one_leg();
-  return RefusalWith(*std::lower_bound(timers.begin(), timers.end() - 1, drawn));
+Ticks Draw(Ticks least, Ticks most, const Moment& moment) {
+  return least + static_cast<Ticks>(static_cast<double>(most - least) * moment.timer_draw());
 }
 
-// A device on its way keeps its place, unless the next timer can take it to one that is no later.
-std::optional<Ticks> ChooseWait(Planner& planner, const Claim& claim, Ticks earliest) {
-  const bool keeps_place = claim.standing == Standing::kOnItsWay && claim.rest >= earliest &&
-                           planner.routes().Reaches(claim.rest);
-  if (!keeps_place) return planner.FindPlace(earliest);
-  return planner.FindDirectPlace(earliest, claim.rest).value_or(claim.rest);
-}
-
-// `wait` is that for the new place. Empty: the device needs or gets none.
-void MovePlace(Planner& planner, const Claim& claim, std::optional<Ticks> wait) {
-  if (claim.standing == Standing::kOnItsWay) {
-    if (wait == claim.rest) return;
-    for (Ledger* ledger : planner.ledgers()) ledger->Cancel(claim.rest);
+// The wait for the device's place. Empty if the calendar is full.
+std::optional<Ticks> ChooseWait(Planner& planner, const Claim& claim, Ticks earliest,
+                                const Moment& moment) {
+  // A device on its way keeps its place, unless the next timer can take it to one no later.
+  if (claim.standing == Standing::kOnItsWay && claim.rest >= earliest &&
+      planner.routes().Reaches(claim.rest)) {
+    return planner.FindDirectPlace(earliest, claim.rest).value_or(claim.rest);
   }
-  if (wait) planner.Book(*wait);
+  const Ledger& first = *planner.ledgers().front();
+  const LearnedRate* learned = first.learned();
+  const auto longest = learned != nullptr ? learned->LongestWait(first.Ceiling()) : std::nullopt;
+  if (!longest) return planner.FindPlace(earliest);
+  // A guess may be far too low, so those for whom it has no place soon are booked all the same.
+  const Ticks latest = std::min(std::max(earliest + kMinute, *longest), kLongestWait);
+  if (const auto wait = planner.FindDirectPlace(earliest, latest)) return wait;
+  // A first wait is drawn, which spreads the devices out. Further ones save rejects by being long.
+  const bool spread = claim.standing != Standing::kNewcomer && learned->gateway_down();
+  const Ticks drawn = spread ? latest : Draw(latest / 4, latest, moment);
+  return planner.routes().LegOfAtLeast(std::max(earliest, planner.routes().LegOfAtMost(drawn)));
 }
+
+void GiveUpPlace(const Planner& planner, const Claim& claim) {
+  if (claim.standing != Standing::kOnItsWay || claim.rest < claim.lateness) return;
+  for (Ledger* ledger : planner.ledgers()) ledger->Cancel(claim.rest - claim.lateness);
+}
+
+// Books the device a place from `earliest` on, and gives the first timer of the way there, which is
+// no shorter than `least_leg`.
+Refusal Refuse(Planner& planner, const Demand& demand, const Claim& claim, Ticks earliest,
+               Ticks least_leg, const Moment& moment) {
+  std::optional<Ticks> wait;
+  if (!demand.unprotected) wait = ChooseWait(planner, claim, earliest, moment);
+  if (!demand.dry_run && (claim.standing != Standing::kOnItsWay || wait != claim.rest)) {
+    GiveUpPlace(planner, claim);
+    for (Ledger* ledger : planner.ledgers()) {
+      if (wait) ledger->Book(*wait, demand.low_priority);
+    }
+  }
+
+  const Ticks unplaced = std::max(kUnprotectedWait, earliest);
+  const Ticks leg = std::max(
+      least_leg, wait ? *planner.routes().FirstLeg(*wait)
+                      : planner.routes().LegOfAtLeast(Draw(unplaced, 3 * unplaced, moment)));
+  Refusal refusal{.check = Check::kCapacity};
+  if (demand.paced_with_t3346()) {
+    refusal.t3346 = nas::Timer2::AtLeast(ToDuration(leg));
+  } else {
+    refusal.timer = nas::Timer3::AtLeast(ToDuration(leg));
+  }
+  if (wait) {
+    refusal.booking = BookingFor(demand, std::max<Ticks>(0, *wait - leg)).Pack();
+    refusal.booking_lasts = kBookingLasts;
+  }
+  return refusal;
+}
+
+double Finite(double per_second) { return per_second == Capacity::kNoCeiling ? 0 : per_second; }
 
 CapacityUsage UsageOf(const std::string& name, Ledger& ledger, absl::Time now) {
   ledger.Advance(ToTicks(now));
   CapacityUsage usage{.name = name,
-                      .per_second = ledger.PerSecond(),
+                      .per_second = Finite(ledger.Ceiling()),
                       .offered_per_second = ledger.offered().PerSecond(),
                       .admitted_per_second = ledger.admitted().PerSecond(),
-                      .waiting = ledger.calendar().waiting()};
+                      .waiting = ledger.calendar().waiting(),
+                      .unpaced_rejects = ledger.unpaced_rejects()};
+  if (const LearnedRate* learned = ledger.learned()) {
+    usage.learned_per_second = learned->per_second();
+    usage.gateway_down = learned->gateway_down();
+  }
   if (const std::optional<Ticks> last = ledger.calendar().BookedUntil()) {
     usage.booked_until = now + ToDuration(*last - ledger.now());
   }
@@ -104,34 +153,43 @@ std::optional<Refusal> Pacer::Admit(const Demand& demand, const Moment& moment,
   Planner& planner = PlannerFor(demand, ToTicks(moment.now));
   const std::vector<Ledger*>& ledgers = planner.ledgers();
   const Claim claim = ClaimOf(demand, moment.now);
-  const bool closed = closed_for > absl::ZeroDuration();
-  const bool admitted = !closed && std::all_of(ledgers.begin(), ledgers.end(), [&](Ledger* ledger) {
-    return ledger->CanAdmit(claim.standing, demand.low_priority);
+  const auto full = std::ranges::find_if(ledgers, [&](const Ledger* ledger) {
+    return !ledger->CanAdmit(claim.standing, demand.low_priority);
   });
 
-  const Ticks earliest = std::min(ToTicks(absl::Ceil(closed_for, ToDuration(1))), kLongestWait);
-  std::optional<Ticks> wait;
-  if (!admitted && !demand.unprotected) wait = ChooseWait(planner, claim, earliest);
+  if (full == ledgers.end() && closed_for <= absl::ZeroDuration()) {
+    if (demand.dry_run) return std::nullopt;
+    GiveUpPlace(planner, claim);
+    for (Ledger* ledger : ledgers) ledger->NoteAdmitted(claim.standing, demand.low_priority);
+    if (ledgers.front()->learned() != nullptr) {
+      attempts_.NoteAdmitted(demand.device, ToTicks(moment.now),
+                             claim.standing != Standing::kNewcomer);
+    }
+    return std::nullopt;
+  }
 
   if (!demand.dry_run) {
-    MovePlace(planner, claim, wait);
-    for (Ledger* ledger : ledgers) {
-      if (admitted) {
-        ledger->NoteAdmitted(claim.standing, demand.low_priority);
-      } else {
-        ledger->NoteRefused(claim.standing);
-      }
-    }
+    for (Ledger* ledger : ledgers) ledger->NoteRefused(demand.unprotected);
   }
+  Refusal refusal = Refuse(planner, demand, claim, WaitFor(closed_for), 0, moment);
+  if (full != ledgers.end()) {
+    const bool apn_full = full == ledgers.begin() && demand.apn_capacity != nullptr;
+    refusal.capacity = apn_full ? demand.apn_capacity : demand.group_capacity;
+  }
+  return refusal;
+}
 
-  if (admitted) return std::nullopt;
-  if (!wait) {
-    return RefusalWithoutPlace(planner.routes(), std::max(kUnprotectedWait, earliest), moment);
+Refusal Pacer::Fail(const Demand& demand, const Moment& moment, absl::Duration at_least) {
+  Planner& planner = PlannerFor(demand, ToTicks(moment.now));
+  Attempts::Failure failure;
+  if (!demand.dry_run) {
+    failure = attempts_.NoteFailed(demand.device, ToTicks(moment.now));
+    planner.ledgers().front()->NoteFailed(failure.age, demand.unprotected);
   }
-  const Ticks leg = *planner.routes().FirstLeg(*wait);
-  Refusal refusal = RefusalWith(leg);
-  refusal.booking = BookingFor(demand, *wait - leg).Pack();
-  refusal.booking_lasts = kBookingLasts;
+  const Ticks least_leg = WaitFor(nas::Timer3::AtLeast(at_least).duration());
+  const Ticks pause = ToTicks(kT3411) << std::min(failure.earlier_failures, kMostDoublings);
+  Refusal refusal = Refuse(planner, demand, {}, std::max(least_leg, pause), least_leg, moment);
+  refusal.capacity = demand.apn_capacity;
   return refusal;
 }
 
@@ -176,7 +234,7 @@ std::vector<CapacityUsage> Pacer::Usage(absl::Time now) {
                          : CapacityUsage{capacity.name});
     // The ledger may last have seen a request that began before a reload.
     usages.back().per_second =
-        capacity.per_second * (met ? ledger->second.share() : default_share_);
+        Finite(capacity.per_second) * (met ? ledger->second.share() : default_share_);
   }
   return usages;
 }
@@ -210,8 +268,16 @@ Planner& Pacer::PlannerFor(const Demand& demand, Ticks now) {
   Ledger* const apn = Open(demand.apn_capacity, demand.dry_run, now);
   Ledger* const group = Open(demand.group_capacity, demand.dry_run, now);
 
-  const DurationRange bounds = BoundsOf(demand);
-  const Routes& routes = routes_.try_emplace({bounds.min, bounds.max}, bounds).first->second;
+  DurationRange bounds = BoundsOf(demand);
+  nas::TimerCoding coding = nas::TimerCoding::kGprsTimer3;
+  if (demand.paced_with_t3346()) {
+    coding = nas::TimerCoding::kGprsTimer2;
+  } else if (demand.in_attach) {
+    // 5.5.1.2.6 d: after a failed attach a UE waits that long, however short its timer.
+    bounds.min = std::max(bounds.min, kT3411);
+  }
+  const Routes& routes =
+      routes_.try_emplace({bounds.min, bounds.max, coding}, bounds, coding).first->second;
   const std::tuple key(apn, group, demand.low_priority, &routes);
   if (const auto found = planners_.find(key); found != planners_.end()) return found->second;
   std::vector<Ledger*> ledgers = {apn, group};
@@ -232,7 +298,7 @@ void Pacer::EnterStoredPlaces(const Capacity& capacity, Ledger& ledger, Ticks no
               [](const StoredPlace& a, const StoredPlace& b) { return a.at < b.at; });
     for (const StoredPlace& place : stored.mapped()) {
       if (place.at < now) continue;
-      ledger.Book(std::min(place.at - now, kLongestWait), place.low_priority, /*near=*/false);
+      ledger.Book(std::min(place.at - now, kLongestWait), place.low_priority);
     }
   };
   if (capacity.name.starts_with(kApnPrefix)) {

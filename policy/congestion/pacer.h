@@ -6,10 +6,11 @@
 #include <string>
 #include <string_view>
 #include <tuple>
-#include <utility>
 #include <vector>
 
 #include "absl/time/time.h"
+#include "nas/timer.h"
+#include "policy/congestion/attempts.h"
 #include "policy/congestion/demand.h"
 #include "policy/congestion/ledger.h"
 #include "policy/congestion/planner.h"
@@ -28,6 +29,7 @@ class Pacer {
                                absl::Duration closed_for);
 
   // As in Congestion.
+  Refusal Fail(const Demand& demand, const Moment& moment, absl::Duration at_least);
   void Rebook(std::string_view apn, const Record& record, absl::Time now);
   void SetShare(std::string_view capacity_name, double share);
   void SetDefaultShare(double share);
@@ -51,8 +53,9 @@ class Pacer {
   std::vector<Capacity> capacities_;
   double default_share_ = 1;
   std::map<std::string, Ledger, std::less<>> ledgers_;
-  // By the shortest and the longest timer.
-  std::map<std::pair<absl::Duration, absl::Duration>, Routes> routes_;
+  Attempts attempts_;
+  // By the shortest and the longest timer, and their coding.
+  std::map<std::tuple<absl::Duration, absl::Duration, nas::TimerCoding>, Routes> routes_;
   // By the ledgers of the APN and the group, low priority, and routes.
   std::map<std::tuple<Ledger*, Ledger*, bool, const Routes*>, Planner> planners_;
   // By the name of an APN's capacity, and by the tag of a group's.

@@ -15,19 +15,12 @@ std::optional<Ticks> Planner::FindPlace(Ticks earliest) {
   }
   Resume(earliest);
   if (const auto wait = WithFewLegs(earliest + horizon)) return wait;
-  const std::optional<Ticks> soonest = WithAnyLegs();
-  if (!soonest) return std::nullopt;
-  // The timer that goes a little further may save a leg.
-  return WithFewLegs(*soonest + kMinute).value_or(*soonest);
+  return WithAnyLegs();
 }
 
 std::optional<Ticks> Planner::FindDirectPlace(Ticks earliest, Ticks latest) {
   Resume(earliest);
   return FirstFree(routes_.one_leg(), progress_.one_leg, latest);
-}
-
-void Planner::Book(Ticks wait) {
-  for (Ledger* ledger : ledgers_) ledger->Book(wait, low_priority_, IsNear(wait));
 }
 
 void Planner::Resume(Ticks earliest) {
@@ -43,9 +36,6 @@ void Planner::Resume(Ticks earliest) {
 
 std::optional<Ticks> Planner::WithFewLegs(Ticks latest) {
   if (const auto wait = FirstFree(routes_.one_leg(), progress_.one_leg, latest)) return wait;
-  if (const auto wait = FirstFree(routes_.two_legs_passed(), progress_.two_legs_passed, latest)) {
-    return wait;
-  }
   return FirstFree(routes_.two_legs(), progress_.two_legs, latest);
 }
 
@@ -68,16 +58,9 @@ std::optional<Ticks> Planner::FirstFree(std::span<const Ticks> waits, size_t& ne
 }
 
 bool Planner::IsFree(Ticks wait) const {
-  if (wait < progress_.earliest) return false;
-  for (const Ledger* ledger : ledgers_) {
-    if (!ledger->HasPlace(wait, low_priority_, IsNear(wait))) return false;
-  }
-  return true;
-}
-
-// However short the operator's bound, the longest timer must be able to fill its place.
-bool Planner::IsNear(Ticks wait) const {
-  return wait < std::min(kMinute, routes_.one_leg().back());
+  return wait >= progress_.earliest && std::ranges::all_of(ledgers_, [&](const Ledger* ledger) {
+           return ledger->HasPlace(wait, low_priority_);
+         });
 }
 
 }  // namespace esm::policy

@@ -24,8 +24,6 @@ class Planner {
   std::optional<Ticks> FindPlace(Ticks earliest);
   // The same for a place that one timer reaches, up to `latest`.
   std::optional<Ticks> FindDirectPlace(Ticks earliest, Ticks latest);
-  // Takes a place that one of those found, in every ledger.
-  void Book(Ticks wait);
 
  private:
   // Places only fill up, so within a tick each search goes on from where the last one stopped.
@@ -34,7 +32,6 @@ class Planner {
     Ticks earliest = 0;
     double per_second = 0;
     size_t one_leg = 0;
-    size_t two_legs_passed = 0;
     size_t two_legs = 0;
     Ticks any_legs = 0;
   };
@@ -44,7 +41,6 @@ class Planner {
   std::optional<Ticks> WithAnyLegs();
   std::optional<Ticks> FirstFree(std::span<const Ticks> waits, size_t& next, Ticks latest) const;
   bool IsFree(Ticks wait) const;
-  bool IsNear(Ticks wait) const;
 
   std::vector<Ledger*> ledgers_;
   bool low_priority_;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "nas/timer.h"
-
 namespace esm::policy {
 namespace {
 
@@ -12,14 +10,21 @@ bool Contains(const std::vector<Ticks>& waits, Ticks wait) {
   return std::binary_search(waits.begin(), waits.end(), wait);
 }
 
+template <typename Timer>
+std::vector<Ticks> TimersWithin(const DurationRange& bounds) {
+  std::vector<Ticks> timers;
+  for (const Timer timer : Timer::Between(bounds.min, bounds.max)) {
+    timers.push_back(ToTicks(timer.duration()));
+  }
+  if (timers.empty()) timers.push_back(ToTicks(Timer::AtLeast(bounds.min).duration()));
+  return timers;
+}
+
 }  // namespace
 
-Routes::Routes(const DurationRange& bounds) {
-  for (const nas::Timer3 timer : nas::Timer3::Between(bounds.min, bounds.max)) {
-    one_leg_.push_back(ToTicks(timer.duration()));
-  }
-  if (one_leg_.empty()) one_leg_.push_back(ToTicks(nas::Timer3::AtLeast(bounds.min).duration()));
-
+Routes::Routes(const DurationRange& bounds, nas::TimerCoding coding)
+    : one_leg_(coding == nas::TimerCoding::kGprsTimer2 ? TimersWithin<nas::Timer2>(bounds)
+                                                       : TimersWithin<nas::Timer3>(bounds)) {
   for (const Ticks first : one_leg_) {
     step_ = std::gcd(step_, first);
     for (const Ticks second : one_leg_) {
@@ -28,9 +33,14 @@ Routes::Routes(const DurationRange& bounds) {
   }
   std::sort(two_legs_.begin(), two_legs_.end());
   two_legs_.erase(std::unique(two_legs_.begin(), two_legs_.end()), two_legs_.end());
-  for (const Ticks wait : two_legs_) {
-    if (wait % (30 * kSecond) > 15 * kSecond) two_legs_passed_.push_back(wait);
-  }
+}
+
+Ticks Routes::LegOfAtLeast(Ticks wait) const {
+  return *std::lower_bound(one_leg_.begin(), one_leg_.end() - 1, wait);
+}
+
+Ticks Routes::LegOfAtMost(Ticks wait) const {
+  return *(std::upper_bound(one_leg_.begin() + 1, one_leg_.end(), wait) - 1);
 }
 
 bool Routes::Reaches(Ticks wait) const {

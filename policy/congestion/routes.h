@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "nas/timer.h"
 #include "policy/capacity.h"
 #include "policy/congestion/tick.h"
 
@@ -16,16 +17,18 @@ inline constexpr Ticks kLongestWait = kMinute * 60 * 70;
 // several legs: the device returns, and is refused again with the next timer.
 class Routes {
  public:
-  explicit Routes(const DurationRange& bounds);
+  explicit Routes(const DurationRange& bounds,
+                  nas::TimerCoding coding = nas::TimerCoding::kGprsTimer3);
 
   // Both ascending. The first is never empty.
   std::span<const Ticks> one_leg() const { return one_leg_; }
   std::span<const Ticks> two_legs() const { return two_legs_; }
-  // Those of two_legs() that end up to 14 seconds before a whole half minute. Newcomers reach far
-  // places by whole half minutes, so they have just passed these, and will be last to come to them.
-  std::span<const Ticks> two_legs_passed() const { return two_legs_passed_; }
   // Every wait is a multiple of this.
   Ticks step() const { return step_; }
+
+  // The nearest timer, or the last one in that direction.
+  Ticks LegOfAtLeast(Ticks wait) const;
+  Ticks LegOfAtMost(Ticks wait) const;
 
   // Whether following FirstLeg() ends exactly at the end of the wait.
   bool Reaches(Ticks wait) const;
@@ -35,7 +38,6 @@ class Routes {
  private:
   std::vector<Ticks> one_leg_;
   std::vector<Ticks> two_legs_;
-  std::vector<Ticks> two_legs_passed_;
   Ticks step_ = 0;
 };
 

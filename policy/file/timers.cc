@@ -1,8 +1,10 @@
 #include "policy/file/timers.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "esm/v1/policy.pb.h"
 #include "nas/timer.h"
 #include "policy/file/ranges.h"
 #include "policy/file/values.h"
@@ -93,19 +95,28 @@ std::optional<DurationRange> ReadT3346(const Node& back_off, Report& report) {
 }
 
 std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report& report) {
-  if (!entry.Has("capacity")) {
-    for (const std::string_view key : {"reserve", "paced_back_off"}) {
+  if (!entry.Has("capacity") && !entry.Flag("adaptive")) {
+    for (const std::string_view key :
+         {"reserve", "paced_back_off", "slack", "spare_exception_data", "paced_timer"}) {
       if (const Node* stray = entry.Find(key)) {
         report.Error(stray->place, absl::StrFormat("%s needs a \"capacity\"", Quote(key)));
       }
     }
     return std::nullopt;
   }
+  const Node* timer = entry.Find("paced_timer");
   Capacity capacity = {
       .name = std::move(name),
-      .per_second = Read(entry.Find("capacity"), ParseRate, report).value_or(0),
+      .per_second = Read(entry.Find("capacity"), ParseRate, report).value_or(Capacity::kNoCeiling),
       .reserve = Read(entry.Find("reserve"), ParsePercentage, report).value_or(0),
+      .spares_exception_data = entry.Flag("spare_exception_data"),
+      .adaptive = entry.Flag("adaptive"),
+      .paces_with_t3346 = timer != nullptr && timer->number == v1::ApnEntry::PACED_TIMER_T3346,
   };
+  capacity.slack = Read(entry.Find("slack"), ParseDuration, report).value_or(capacity.slack);
+  if (capacity.slack > kLongestT3396) {
+    report.Error(entry.Find("slack")->place, "the slack is at most 70h, as is the longest timer");
+  }
   const Node* bounds = entry.Find("paced_back_off");
   if (bounds == nullptr) return capacity;
   if (const auto range = ReadRange(*bounds, report, capacity.paced_back_off)) {
@@ -113,6 +124,11 @@ std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report
       report.Error(bounds->place, "a paced timer must be above zero");
     }
     FitsBackOffTimer(*range, nas::Cause::kInsufficientResources, bounds->place, report);
+    if (capacity.paces_with_t3346) {
+      const absl::Duration longest = std::max(range->min, nas::Timer2::All().back().duration());
+      FitsTimer<nas::Timer2>({range->min, std::min(range->max, longest)}, bounds->place,
+                             "TS 24.008 10.5.7.4", report);
+    }
     capacity.paced_back_off = *range;
   }
   return capacity;

@@ -9,11 +9,16 @@ cc_library(
     hdrs = [
         "android.h",
         "reaction.h",
-        "timers.h",
         "ue.h",
     ],
     deps = [
+        ":timers",
         "//nas:downlink",
         "//policy:api_values",
     ],
+)
+
+cc_library(
+    name = "timers",
+    hdrs = ["timers.h"],
 )

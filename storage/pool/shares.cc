@@ -44,7 +44,8 @@ Loads Shares::Measure(absl::Time now) const {
     const double capacity = usage.per_second / Lookup(shares_, usage.name, even_share_);
     const double demand =
         usage.offered_per_second + static_cast<double>(usage.waiting) / kWaitingSeconds;
-    if (demand > 0) loads[usage.name] = demand / capacity;
+    // With no ceiling there is nothing to divide: each node learns its own part.
+    if (demand > 0 && capacity > 0) loads[usage.name] = demand / capacity;
   }
   return loads;
 }

@@ -3,6 +3,7 @@ cc_test(
     size = "small",
     srcs = [
         "congestion_test.cc",
+        "learned_rate_test.cc",
         "routes_test.cc",
     ],
     tags = [

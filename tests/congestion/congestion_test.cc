@@ -40,14 +40,16 @@ class CongestionTest : public testing::Test {
   }
   int Send(int count) { return Send(count, demand_); }
 
-  void SendEvenly(int count, absl::Duration within, const Demand& demand) {
+  int SendEvenly(int count, absl::Duration within, const Demand& demand) {
     const absl::Time start = now_;
+    int admitted = 0;
     for (int i = 0; i < count; ++i) {
       RunUntil(start + within * i / count);
-      Handle({demand});
+      admitted += Send(1, demand);
     }
+    return admitted;
   }
-  void SendEvenly(int count, absl::Duration within) { SendEvenly(count, within, demand_); }
+  int SendEvenly(int count, absl::Duration within) { return SendEvenly(count, within, demand_); }
 
   void RunUntil(absl::Time end) {
     while (!waiting_.empty() && waiting_.begin()->first <= end) {
@@ -199,10 +201,8 @@ TEST_F(CongestionTest, NewcomersGetThePlacesOfDevicesThatStayAway) {
   SendEvenly(4000, Minutes(1));
   tenths_staying_away_ = 5;
   RunUntil(kStart + Seconds(70));
-  const size_t refusals = timers_.size();
   // The calendar is full, and half of it unused.
-  SendEvenly(300, Minutes(1));
-  EXPECT_LT(timers_.size() - refusals, 75);
+  EXPECT_GT(SendEvenly(300, Minutes(1)), 225);
   Drain();
   EXPECT_EQ(broken_promises_, 0);
 }
@@ -301,12 +301,42 @@ TEST_F(CongestionTest, BeyondSeventyHoursADeviceGetsATimerButNoPlace) {
   EXPECT_NEAR(Usage().waiting, 70, 1);
 }
 
+TEST_F(CongestionTest, AnAttachGetsNoTimerUnderT3411) {
+  SendEvenly(4000, Seconds(5), With(&Demand::in_attach));
+  Drain();
+  EXPECT_EQ(*std::min_element(timers_.begin(), timers_.end()), Seconds(10));
+  EXPECT_EQ(most_rejects_, 2);
+}
+
+TEST_F(CongestionTest, OnlyAnAttachIsPacedWithT3346) {
+  capacity_.paces_with_t3346 = true;
+  Send(20);
+  const Refusal attach = Ask(With(&Demand::in_attach)).value();
+  EXPECT_EQ(attach.t3346.value().duration(), Seconds(2));
+  EXPECT_FALSE(attach.timer);
+  const Refusal stand_alone = Ask(demand_).value();
+  EXPECT_TRUE(stand_alone.timer);
+  EXPECT_FALSE(stand_alone.t3346);
+  EXPECT_EQ(Usage().waiting, 2);
+}
+
+TEST_F(CongestionTest, ARefusalNamesTheCapacityThatIsFull) {
+  Demand member = demand_;
+  member.group_capacity = &group_;
+  Send(8, member);
+  EXPECT_EQ(Ask(member).value().capacity, &group_);
+  Send(12);
+  group_.name = "rule/other";
+  EXPECT_EQ(Ask(member).value().capacity, &capacity_);
+}
+
 TEST_F(CongestionTest, AnUnprotectedRejectBooksNothing) {
   Send(20);
   const Refusal refusal = Ask(With(&Demand::unprotected)).value();
   EXPECT_EQ(refusal.booking, 0);
   EXPECT_GE(refusal.timer->duration(), Minutes(10));
   EXPECT_EQ(Usage().waiting, 0);
+  EXPECT_EQ(Usage().unpaced_rejects, 1);
 }
 
 class RestartTest : public CongestionTest, public testing::WithParamInterface<const char*> {};
@@ -343,12 +373,12 @@ TEST_F(CongestionTest, ALowerCapacityHoldsAtOnceAndEveryDeviceGetsIn) {
 
 TEST_F(CongestionTest, AHigherCapacityIsOpenToNewcomersAtOnce) {
   capacity_.per_second = 2;
+  // So that no device is between two legs, since those share the new room.
+  capacity_.slack = Minutes(20);
   SendEvenly(1000, Minutes(1));
   capacity_.per_second = 20;
   RunUntil(now_ + Seconds(2));
-  const size_t refusals = timers_.size();
-  SendEvenly(15 * 60, Minutes(1));
-  EXPECT_LT(timers_.size() - refusals, 10);
+  EXPECT_GT(SendEvenly(15 * 60, Minutes(1)), 15 * 60 - 10);
   Drain();
   EXPECT_EQ(broken_promises_, 0);
 }

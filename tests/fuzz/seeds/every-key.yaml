@@ -1,5 +1,5 @@
 x-a: &a {pdn_types: [IPv4, non-ip], qcis: 9, apn_restriction: 1, duplicates: allow}
-apns: {a: *a, "*": {<<: [*a], capacity: 5/s, reserve: 1%, paced_back_off: {min: 4s, max: 1h}}}
+apns: {a: *a, "*": {<<: [*a], capacity: 5/s, reserve: 1%, slack: 1m, adaptive: true, paced_timer: t3346, spare_exception_data: true, paced_back_off: {min: 4s, max: 1h}}}
 max_bearers_by_rat: {nb_iot: 2}
 lists: {f: {file: f}, l: [00101]}
 apn_replacements: [{name: x, when: {apn: "b*", serving_plmn: $l}, apn: a, only_if_unknown: no}]
