@@ -16,6 +16,7 @@ cc_binary(
         "//cli/inspect:commands",
         "//cli/simulate:commands",
         "//cli/tuning:commands",
+        "//policy/file:document",
         "//third_party:cli11",
     ],
 )

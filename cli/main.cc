@@ -7,22 +7,15 @@
 #include <utility>
 
 #include "CLI/CLI.hpp"
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "cli/command.h"
 #include "cli/output.h"
+#include "policy/file/values.h"
 #include "version.h"
 
 namespace esm::cli {
 namespace {
-
-// CLI11 reads integers as C does, for which 0100 is 64.
-std::string WithoutLeadingZeros(std::string number) {
-  const size_t start = std::min(number.find_first_not_of(" \t+-"), number.size());
-  while (number[start] == '0' && absl::ascii_isdigit(number[start + 1])) number.erase(start, 1);
-  return number;
-}
 
 void AddFlag(CLI::App& app, const Flag& flag) {
   std::visit(
@@ -33,7 +26,7 @@ void AddFlag(CLI::App& app, const Flag& flag) {
           CLI::Option* option = app.add_option(flag.name, *target, flag.help);
           option->type_name(flag.value_name)->required(flag.required);
           if constexpr (std::is_convertible_v<Value, std::optional<int64_t>>) {
-            option->transform(WithoutLeadingZeros);
+            option->transform(policy::WithoutLeadingZeros);
           }
           if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
             // Or a repeatable flag would swallow the positional arguments after it.

@@ -70,7 +70,9 @@ class Flags {
   template <typename Value>
   CLI::Option* Add(const std::string& name, const std::string& value_name, Value& target,
                    const std::string& help) {
-    return app_.add_option(name, target, help)->type_name(value_name)->check(not_empty_);
+    CLI::Option* option = app_.add_option(name, target, help)->type_name(value_name);
+    if constexpr (std::is_integral_v<Value>) option->transform(policy::WithoutLeadingZeros);
+    return option->check(not_empty_);
   }
 
   CLI::Option* AddParsed(const std::string& name, const std::string& value_name,
@@ -187,6 +189,7 @@ class Flags {
              Add("--decision-log-max-size", "SIZE", log.max_file_bytes,
                  "Start a new file at this size")
                  ->transform(CLI::AsSizeValue(false).description(""))
+                 ->transform(policy::WithoutLeadingZeros)
                  ->default_str(std::to_string(log.max_file_bytes >> 20) + "MiB"),
              Add("--decision-log-max-files", "N", log.max_files, "How many files are kept")
                  ->capture_default_str(),

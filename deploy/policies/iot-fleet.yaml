@@ -3,6 +3,7 @@
 release: 18
 home_plmns: [001-01]
 default_apn: meters.iot
+acknowledge: no_emergency_apn    # meters make no emergency calls
 
 apns:
   meters.iot:

@@ -3,6 +3,7 @@
 release: 18
 home_plmns: [999-70]
 default_apn: campus
+acknowledge: no_emergency_apn    # the phones make emergency calls on a public network
 
 apns:
   campus: {pdn_types: [ipv4], duplicates: replace}

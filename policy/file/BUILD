@@ -22,6 +22,7 @@ cc_library(
     ],
     visibility = ["//:policy_users"],
     deps = [
+        ":printable",
         "//nas:apn",
         "//nas:digits",
         "//nas:timer",
@@ -91,6 +92,7 @@ cc_library(
         "//policy:back_off",
         "//policy:exemption",
         "//policy:forecast",
+        "//policy/lint:slips",
         "//third_party:openssl",
     ],
 )

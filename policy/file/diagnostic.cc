@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "policy/file/text.h"
+#include "absl/strings/str_replace.h"
+#include "policy/file/printable.h"
 
 namespace esm::policy {
 namespace {
@@ -90,10 +90,10 @@ std::vector<Diagnostic> Report::Sorted() const {
 
 std::string Quote(std::string_view text) {
   constexpr size_t kLongest = 60;
-  const std::string shown(text.substr(0, kLongest));
-  return absl::StrFormat("\"%s%s\"",
-                         IsUtf8(shown) ? absl::Utf8SafeCHexEscape(shown) : absl::CHexEscape(shown),
-                         text.size() > kLongest ? "..." : "");
+  const std::string shown =
+      absl::StrReplaceAll(std::string(text.substr(0, kLongest)),
+                          {{"\\", "\\\\"}, {"\"", "\\\""}, {"\n", "\\n"}, {"\t", "\\t"}});
+  return absl::StrFormat("\"%s%s\"", Printable(shown), text.size() > kLongest ? "..." : "");
 }
 
 std::string Nearest(std::string_view word, std::span<const std::string> candidates) {

@@ -40,6 +40,19 @@ bool IsErrorCell(std::string_view text) {
          text == "#NV" || text == "#GETTING_DATA";
 }
 
+// What a spreadsheet shows, and may export, for a number that is wider than its column.
+bool IsOverflow(std::string_view text) {
+  return text.size() >= 3 && text.find_first_not_of('#') == std::string_view::npos;
+}
+
+std::string_view FirstCell(std::string_view text) {
+  return Trim(text.substr(0, text.find_first_of(",;|\t\n")));
+}
+
+bool IsComment(std::string_view cell) {
+  return cell.starts_with('#') && !IsOverflow(cell) && !IsErrorCell(cell);
+}
+
 // The rows that hold something, split as RFC 4180 says.
 class Rows {
  public:
@@ -86,12 +99,14 @@ class Rows {
     }
     // What is left of the line is a comment.
     const size_t end = rest_.find('\n');
-    if (!rest_.empty() && filled() == 0 && error_cells_.size() <= Report::kMaxDiagnostics) {
-      const std::string_view comment = rest_.substr(0, end);
-      const std::string_view cell = Trim(comment.substr(0, comment.find_first_of(",;|\t")));
-      if (IsErrorCell(cell)) error_cells_.push_back({cell, {line_, 1}});
-    }
+    const std::string_view cell = filled() == 0 ? FirstCell(rest_) : "";
     rest_.remove_prefix(end == std::string_view::npos ? rest_.size() : end + 1);
+    // Above or below a comment, a row of # is its frame.
+    const bool overflow = IsOverflow(cell) && !after_comment_ && !IsComment(FirstCell(rest_));
+    if ((overflow || IsErrorCell(cell)) && error_cells_.size() <= Report::kMaxDiagnostics) {
+      error_cells_.push_back({cell, {line_, 1}});
+    }
+    after_comment_ = IsComment(cell);
     ++line_;
   }
 
@@ -120,6 +135,7 @@ class Rows {
   std::string_view rest_;
   char separator_;
   bool has_comments_ = true;
+  bool after_comment_ = false;
   int line_ = 1;
   std::vector<Cell> cells_;
   std::vector<Cell> error_cells_;

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "policy/file/values.h"
+#include "policy/lint/slips.h"
 
 namespace esm::policy {
 namespace {
@@ -99,6 +100,9 @@ void Lists::ForEach(const Node& reference, std::string_view key,
     if (const absl::Status status = take(text); !status.ok()) {
       report_.Add({Diagnostic::Severity::kError, path, place.line, place.column,
                    std::string(status.message())});
+    } else if (const std::optional<Slip> slip = FindSlip(key, text)) {
+      report_.Add({Diagnostic::Severity::kWarning, path, place.line, place.column, slip->message,
+                   slip->warning});
     }
     return !report_.full();
   };

@@ -18,6 +18,7 @@
 #include "policy/file/version.h"
 #include "policy/file/when.h"
 #include "policy/file/yaml.h"
+#include "policy/lint/slips.h"
 
 namespace esm::policy {
 namespace {
@@ -77,6 +78,7 @@ void ReadPolicy(const Node& root, Version version, const FileReader& read_list, 
   lists.WarnOfUnused();
   WarnOfDeadRules(root, *policy, report);
   WarnOfLongHolds(root, *policy, report);
+  WarnOfSlips(root, report);
   loaded.policy = std::move(policy);
   loaded.outline = Outline(root);
 }

@@ -1,12 +1,15 @@
 #include "policy/file/schema.h"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "esm/v1/policy.pb.h"
 #include "google/protobuf/descriptor.h"
 #include "policy/file/text.h"
@@ -33,6 +36,54 @@ absl::StatusOr<int> ParseCauseNumber(std::string_view text) {
   }
   return absl::InvalidArgumentError(absl::StrFormat(
       "%s is not an ESM cause (TS 24.301 9.9.4.4); `esmctl causes` lists them", Quote(text)));
+}
+
+// Other names that have one meaning, folded, and the values of the API that they stand for.
+constexpr auto kAliases = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"lte", "RAT_WB_EUTRAN"},
+    {"eutran", "RAT_WB_EUTRAN"},
+    {"catm", "RAT_LTE_M"},
+    {"catm1", "RAT_LTE_M"},
+    {"catm2", "RAT_LTE_M"},
+    {"ltecatm", "RAT_LTE_M"},
+    {"ltecatm1", "RAT_LTE_M"},
+    {"emtc", "RAT_LTE_M"},
+    {"catnb", "RAT_NB_IOT"},
+    {"catnb1", "RAT_NB_IOT"},
+    {"catnb2", "RAT_NB_IOT"},
+    {"dualstack", "PDN_TYPE_IPV4V6"},
+    {"ipv4ipv6", "PDN_TYPE_IPV4V6"},
+    {"monday", "DAY_MON"},
+    {"tuesday", "DAY_TUE"},
+    {"tues", "DAY_TUE"},
+    {"wednesday", "DAY_WED"},
+    {"thursday", "DAY_THU"},
+    {"thurs", "DAY_THU"},
+    {"friday", "DAY_FRI"},
+    {"saturday", "DAY_SAT"},
+    {"sunday", "DAY_SUN"},
+});
+
+// Puts its days in place of "mon-fri", or of "fri-mon". Which days are a weekend varies by country.
+void SpellOutDays(std::vector<Node>& items, const EnumDescriptor& type) {
+  constexpr int kDaysInAWeek = 7;
+  std::vector<Node> days;
+  for (Node& item : items) {
+    const std::pair<std::string, std::string> ends = absl::StrSplit(
+        absl::StrReplaceAll(item.text, {{"..", "-"}, {"\u2013", "-"}, {" to ", "-"}}),
+        absl::MaxSplits('-', 1));
+    const absl::StatusOr<int> first = ParseEnum(ends.first, type);
+    const absl::StatusOr<int> last =
+        ends.second.empty() ? absl::NotFoundError("") : ParseEnum(ends.second, type);
+    if (first.ok() && last.ok()) {
+      for (int day = *first; day != *last; day = day % kDaysInAWeek + 1) {
+        days.push_back({.kind = Kind::kScalar, .place = item.place, .text = Spelling(type, day)});
+      }
+      item.text = ends.second;
+    }
+    days.push_back(std::move(item));
+  }
+  items = std::move(days);
 }
 
 std::vector<std::string> Keys(const Descriptor& type) {
@@ -133,6 +184,9 @@ class Checker {
     if (node.kind == Kind::kNull && HasKeys(field)) node.kind = Kind::kList;
     if (node.kind != Kind::kList) Wrap(node, Kind::kList);
     if (IsTooLong(node, field, name)) return;
+    if (field.enum_type() != nullptr && field.enum_type()->name() == "Day" && !report_.full()) {
+      SpellOutDays(node.children, *field.enum_type());
+    }
     for (Node& item : node.children) CheckValue(item, field, name);
     const size_t dropped =
         std::erase_if(node.children, [](const Node& item) { return item.kind == Kind::kFaulty; });
@@ -208,8 +262,11 @@ absl::StatusOr<int> ParseEnum(std::string_view text, const EnumDescriptor& type)
   for (int i = 1; i < type.value_count(); ++i) {
     if (folded == Fold(Spelling(type, i))) return type.value(i)->number();
   }
-  // As the API's JSON has it.
-  const auto* value = type.FindValueByName(std::string(text));
+  // Or as the API's JSON has it.
+  const auto* alias =
+      std::ranges::find_if(kAliases, [&](const auto& each) { return each.first == folded; });
+  const auto* value =
+      type.FindValueByName(std::string(alias == kAliases.end() ? text : alias->second));
   if (value != nullptr && value->number() != 0) return value->number();
 
   const std::string advice = Suggest(text, Spellings(type));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <initializer_list>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
@@ -45,6 +46,7 @@ std::optional<absl::Duration> TakeUnit(std::string_view& text) {
       {{"m", "min", "mins", "minute", "minutes"}, absl::Minutes(1)},
       {{"h", "hr", "hrs", "hour", "hours"}, absl::Hours(1)},
       {{"d", "day", "days"}, absl::Hours(24)},
+      {{"w", "wk", "week", "weeks"}, absl::Hours(7 * 24)},
   });
   const std::string name = Fold(Take(text, absl::ascii_isalpha));
   if (name.empty()) return std::nullopt;
@@ -52,6 +54,22 @@ std::optional<absl::Duration> TakeUnit(std::string_view& text) {
     if (std::count(unit.names.begin(), unit.names.end(), name) > 0) return unit.length;
   }
   return std::nullopt;
+}
+
+// Takes the first of these words that `text` starts with, in any case, and the spaces after it.
+bool TakeWord(std::string_view& text, std::initializer_list<std::string_view> words) {
+  for (const std::string_view word : words) {
+    if (!std::ranges::equal(text.substr(0, word.size()), word, {}, absl::ascii_tolower)) continue;
+    text = Trim(text.substr(word.size()));
+    return true;
+  }
+  return false;
+}
+
+// A SUPI is written so (TS 29.571 5.3.2).
+std::string_view WithoutImsiLabel(std::string_view text) {
+  TakeWord(text, {"imsi-", "imsi:", "imsi"});
+  return text;
 }
 
 // "1.01E+12", or "1,01E+12" where the comma is the decimal sign.
@@ -84,6 +102,10 @@ std::string WithoutSpaces(std::string_view text) {
   return joined;
 }
 
+std::string WithPlainDash(const std::string& range) {
+  return absl::StrReplaceAll(range, {{"..", "-"}, {"\u2013", "-"}});
+}
+
 absl::StatusOr<uint32_t> NumberBetween(std::string_view text, uint32_t min, uint32_t max,
                                        std::string_view what) {
   const absl::StatusOr<uint32_t> number = ParseNumber(text);
@@ -103,6 +125,12 @@ absl::StatusOr<uint32_t> ParseNumber(std::string_view text) {
       std::from_chars(digits.begin(), digits.end(), number, hexadecimal ? 16 : 10);
   if (error == std::errc::result_out_of_range) return Wrong(text, "is too large");
   if (error != std::errc() || end != digits.end()) return Wrong(text, "is not a whole number");
+  return number;
+}
+
+std::string WithoutLeadingZeros(std::string number) {
+  const size_t start = std::min(number.find_first_not_of(" \t+-"), number.size());
+  while (number[start] == '0' && absl::ascii_isdigit(number[start + 1])) number.erase(start, 1);
   return number;
 }
 
@@ -138,9 +166,14 @@ absl::StatusOr<absl::Duration> ParseFlagDuration(std::string_view text) {
 absl::StatusOr<double> ParseRate(std::string_view text) {
   std::string_view rest = text;
   const std::optional<double> count = TakeDecimal(rest);
-  const bool has_slash = Take(rest, [](char c) { return c == '/'; }) == "/";
-  const std::optional<absl::Duration> unit = TakeUnit(rest);
-  if (!count || !has_slash || !unit || !rest.empty()) {
+  std::optional<absl::Duration> unit;
+  if (TakeWord(rest, {"rps", "tps", "qps"})) {
+    unit = absl::Seconds(1);
+  } else {
+    TakeWord(rest, {"requests", "request", "reqs", "req"});
+    if (TakeWord(rest, {"/", "per ", "a ", "an "})) unit = TakeUnit(rest);
+  }
+  if (!count || !unit || !rest.empty()) {
     return Wrong(text, "is not a rate, such as 200/s or 90/min");
   }
   const double per_second = *count / absl::ToDoubleSeconds(*unit);
@@ -210,17 +243,18 @@ absl::StatusOr<absl::TimeZone> ParseZone(std::string_view text) {
 }
 
 absl::StatusOr<nas::Digits> ParseWholeImsi(std::string_view text) {
-  return OrWrong(nas::ParseImsi(WithoutSpaces(text)), text, "an IMSI of 6 to 15 digits");
+  return OrWrong(nas::ParseImsi(WithoutSpaces(WithoutImsiLabel(text))), text,
+                 "an IMSI of 6 to 15 digits");
 }
 
 absl::StatusOr<nas::Digits> ParseImsiPrefix(std::string_view text) {
   // With a space, it may be two prefixes that lack their comma.
-  return OrWrong(nas::Digits::Parse(text), text, "an IMSI prefix of 1 to 15 digits");
+  return OrWrong(nas::Digits::Parse(WithoutImsiLabel(text)), text,
+                 "an IMSI prefix of 1 to 15 digits");
 }
 
 absl::StatusOr<DigitsRange> ParseImsiRange(std::string_view text) {
-  const std::string range =
-      absl::StrReplaceAll(WithoutSpaces(text), {{"..", "-"}, {"\u2013", "-"}});
+  const std::string range = WithPlainDash(WithoutSpaces(WithoutImsiLabel(text)));
   const size_t dash = range.find('-');
   if (dash == std::string::npos) return WrongDigits(text, "a range of IMSIs, as FIRST-LAST");
   const absl::StatusOr<nas::Digits> first = ParseWholeImsi(range.substr(0, dash));
@@ -239,12 +273,25 @@ absl::StatusOr<nas::Digits> ParseTac(std::string_view text) {
 }
 
 absl::StatusOr<nas::Digits> ParseMccMnc(std::string_view text) {
-  return OrWrong(nas::ParsePlmn(WithoutSpaces(text)), text,
+  const std::string plmn =
+      absl::StrReplaceAll(WithoutSpaces(text), {{"/", "-"}, {"_", "-"}, {"\u2013", "-"}});
+  return OrWrong(nas::ParsePlmn(plmn), text,
                  "a PLMN: an MCC of 3 digits and an MNC of 2 or 3, such as 001-01");
 }
 
-absl::StatusOr<uint32_t> ParseTrackingArea(std::string_view text) {
-  return NumberBetween(text, 0, 0xFFFF, "a tracking area code");
+absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text) {
+  const auto parse = [](std::string_view code) {
+    return NumberBetween(Trim(code), 0, 0xFFFF, "a tracking area code");
+  };
+  const std::string range = WithPlainDash(std::string(text));
+  const size_t dash = range.find('-', 1);
+  const absl::StatusOr<uint32_t> first = parse(range.substr(0, dash));
+  if (!first.ok()) return first.status();
+  const absl::StatusOr<uint32_t> last =
+      dash == std::string::npos ? first : parse(range.substr(dash + 1));
+  if (!last.ok()) return last.status();
+  if (*last < *first) return Wrong(text, "ends before it starts");
+  return NumberRange{*first, *last};
 }
 
 absl::StatusOr<uint32_t> ParseUeRelease(std::string_view text) {

@@ -17,15 +17,23 @@
 
 namespace esm::policy {
 
+// Both ends are included.
+struct NumberRange {
+  uint32_t first;
+  uint32_t last;
+};
+
 // Decimal, even with leading zeros, or hexadecimal after "0x".
 absl::StatusOr<uint32_t> ParseNumber(std::string_view text);
+// For the flags' parser, which reads an integer as C does, and so 0100 as 64.
+std::string WithoutLeadingZeros(std::string number);
 absl::StatusOr<bool> ParseBool(std::string_view text);
 
 // "300s", "5 min", "1h30m", "1.5 hours". Finite and not negative.
 absl::StatusOr<absl::Duration> ParseDuration(std::string_view text);
 // For a flag, which also takes what Abseil does, such as "0" and "250us". Not negative.
 absl::StatusOr<absl::Duration> ParseFlagDuration(std::string_view text);
-// "200/s", "90/min". Gives requests a second.
+// "200/s", "90 per minute". Gives requests a second.
 absl::StatusOr<double> ParseRate(std::string_view text);
 // "20%". Gives a part from 0 up to, but not including, 1.
 absl::StatusOr<double> ParsePercentage(std::string_view text);
@@ -43,7 +51,8 @@ absl::StatusOr<nas::Digits> ParseImsiPrefix(std::string_view text);
 absl::StatusOr<DigitsRange> ParseImsiRange(std::string_view text);
 absl::StatusOr<nas::Digits> ParseTac(std::string_view text);
 absl::StatusOr<nas::Digits> ParseMccMnc(std::string_view text);
-absl::StatusOr<uint32_t> ParseTrackingArea(std::string_view text);
+// One code, or "100-199".
+absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text);
 absl::StatusOr<uint32_t> ParseUeRelease(std::string_view text);
 
 // Both give the normalized form. Only a pattern may hold '*'.

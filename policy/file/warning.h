@@ -19,18 +19,23 @@ inline constexpr Warning kDeadRule = {"dead_rule"};
 inline constexpr Warning kEmptyList = {"empty_list"};
 inline constexpr Warning kErrorCell = {"error_cell"};
 inline constexpr Warning kIdleCapacity = {"idle_capacity"};
+inline constexpr Warning kImpossibleApn = {"impossible_apn"};
+inline constexpr Warning kLeadingZeros = {"leading_zeros"};
 inline constexpr Warning kLongHold = {"long_hold"};
 inline constexpr Warning kNeverSent = {"never_sent"};
 inline constexpr Warning kNoApns = {"no_apns"};
+inline constexpr Warning kNoEmergencyApn = {"no_emergency_apn"};
 inline constexpr Warning kRoundedTimer = {"rounded_timer"};
 inline constexpr Warning kShortImsi = {"short_imsi"};
 inline constexpr Warning kSingleAddress = {"single_address"};
+inline constexpr Warning kThousands = {"thousands"};
+inline constexpr Warning kUnseenCharacter = {"unseen_character"};
 inline constexpr Warning kUnusedList = {"unused_list"};
 
 inline constexpr Warning kAll[] = {
-    kCommentedCause, kCommentedRow,  kDeadRule,   kEmptyList, kErrorCell,
-    kIdleCapacity,   kLongHold,      kNeverSent,  kNoApns,    kRoundedTimer,
-    kShortImsi,      kSingleAddress, kUnusedList,
+    kCommentedCause, kCommentedRow, kDeadRule,      kEmptyList, kErrorCell,       kIdleCapacity,
+    kImpossibleApn,  kLeadingZeros, kLongHold,      kNeverSent, kNoApns,          kNoEmergencyApn,
+    kRoundedTimer,   kShortImsi,    kSingleAddress, kThousands, kUnseenCharacter, kUnusedList,
 };
 
 }  // namespace warning

@@ -10,15 +10,6 @@
 namespace esm::policy {
 namespace {
 
-template <typename Set, typename Value>
-std::shared_ptr<const Set> MakeSet(std::vector<Value> values) {
-  if constexpr (std::is_same_v<Set, NumberSet>) {
-    return std::make_shared<const Set>(values.begin(), values.end());
-  } else {
-    return std::make_shared<const Set>(std::move(values));
-  }
-}
-
 std::optional<bool> ReadOptionalFlag(const Node& when, std::string_view key) {
   return when.Has(key) ? std::optional(when.Flag(key)) : std::nullopt;
 }
@@ -66,6 +57,28 @@ void Review(const Set& set, std::string_view key, Place place, Report& report) {
 }  // namespace
 
 template <typename Set, typename Value>
+std::shared_ptr<const Set> WhenReader::MakeSet(std::vector<Value> values, Place place) {
+  if constexpr (std::is_same_v<Value, NumberRange>) {
+    auto numbers = std::make_shared<NumberSet>();
+    for (const auto [first, last] : values) {
+      range_values_ += last - first;
+      if (range_values_ > kMaxListValues) {
+        report_.Error(place, absl::StrFormat("the ranges together are over the limit of %d values; "
+                                             "let the rules share them as a list",
+                                             kMaxListValues));
+        break;
+      }
+      for (uint32_t number = first; number <= last; ++number) numbers->insert(number);
+    }
+    return numbers;
+  } else if constexpr (std::is_same_v<Set, NumberSet>) {
+    return std::make_shared<const Set>(values.begin(), values.end());
+  } else {
+    return std::make_shared<const Set>(std::move(values));
+  }
+}
+
+template <typename Set, typename Value>
 std::shared_ptr<const Set> WhenReader::NamedSet(const Node& reference, std::string_view key,
                                                 absl::StatusOr<Value> (*parse)(std::string_view)) {
   std::shared_ptr<const void>& known = named_sets_[{key, reference.text}];
@@ -83,7 +96,7 @@ std::shared_ptr<const Set> WhenReader::NamedSet(const Node& reference, std::stri
     report_.Warn(warning::kEmptyList, reference.place,
                  absl::StrFormat("%s is empty, so it matches nothing", Quote(reference.text)));
   }
-  std::shared_ptr<const Set> set = MakeSet<Set>(std::move(values));
+  std::shared_ptr<const Set> set = MakeSet<Set>(std::move(values), reference.place);
   Review(*set, key, reference.place, report_);
   known = set;
   return set;
@@ -106,7 +119,7 @@ AnyOf<Set> WhenReader::ReadSets(const Node& when, std::string_view key,
     }
   }
   if (!values.empty()) {
-    sets.push_back(MakeSet<Set>(std::move(values)));
+    sets.push_back(MakeSet<Set>(std::move(values), when.Find(key)->place));
     Review(*sets.back(), key, when.Find(key)->place, report_);
   }
   return sets;
@@ -122,7 +135,7 @@ Condition WhenReader::ReadWhen(const Node* when) {
       .imei_tac = ReadSets<PrefixSet>(*when, "imei_tac", ParseTac),
       .home_plmn = ReadSets<PrefixSet>(*when, "home_plmn", ParseMccMnc),
       .serving_plmn = ReadSets<PrefixSet>(*when, "serving_plmn", ParseMccMnc),
-      .tracking_area = ReadSets<NumberSet>(*when, "tracking_area", ParseTrackingArea),
+      .tracking_area = ReadSets<NumberSet>(*when, "tracking_area", ParseTrackingAreas),
       .ue_release = ReadSets<NumberSet>(*when, "ue_release", ParseUeRelease),
       .roaming = ReadOptionalFlag(*when, "roaming"),
       .in_attach = ReadOptionalFlag(*when, "in_attach"),

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "policy/condition.h"
 #include "policy/enum_set.h"
@@ -25,6 +26,8 @@ class WhenReader {
 
  private:
   template <typename Set, typename Value>
+  std::shared_ptr<const Set> MakeSet(std::vector<Value> values, Place place);
+  template <typename Set, typename Value>
   AnyOf<Set> ReadSets(const Node& when, std::string_view key,
                       absl::StatusOr<Value> (*parse)(std::string_view));
   template <typename Set, typename Value>
@@ -36,6 +39,8 @@ class WhenReader {
   // By key and list, so that rules share them. The key decides the type.
   std::map<std::pair<std::string_view, std::string>, std::shared_ptr<const void>> named_sets_;
   size_t list_uses_ = 0;
+  // A range is held as all its values.
+  size_t range_values_ = 0;
 };
 
 // For an enum that is numbered as the schema's.

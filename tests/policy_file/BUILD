@@ -10,6 +10,7 @@ cc_test(
         "//policy/file:covers",
         "//policy/file:document",
         "//policy/file:load",
+        "//policy/file:printable",
         "//proto:policy_test_proto",
         "//tests/support",
     ],

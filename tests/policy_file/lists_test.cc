@@ -18,7 +18,7 @@ LoadedPolicy LoadWithList(const std::string& content, const std::string& key = "
                           const std::string& more = "") {
   const std::string folder = test::MakeTempDir();
   std::ofstream(folder + "/list.csv", std::ios::binary) << content;
-  return ParsePolicy("apns: {\"*\": }\nlists: {l: {file: list.csv, " + more +
+  return ParsePolicy("apns: {\"*\": }\nemergency_apn: sos\nlists: {l: {file: list.csv, " + more +
                          "}}\nrules: [{name: r, accept: true, when: {" + key + ": $l}}]",
                      folder + "/policy.yaml");
 }
@@ -110,6 +110,17 @@ TEST(ListFile, WarnsOfASpreadsheetsErrorThatReadsAsAComment) {
   EXPECT_EQ(LoadWithList("IMSI\n#N/A\n", "imsi", "acknowledge: [error_cell, empty_list]")
                 .diagnostics.size(),
             0);
+}
+
+TEST(ListFile, TellsACellThatWasTooNarrowFromTheFrameOfAComment) {
+  const LoadedPolicy loaded = LoadWithList("#####\n# Barred\n#####\n001010000000001\n#####\n");
+  ASSERT_EQ(loaded.diagnostics.size(), 1);
+  EXPECT_THAT(loaded.diagnostics[0].ToString(), HasSubstr("csv:5:1: warning: "));
+}
+
+TEST(ListFile, WarnsOfASlipAtItsRow) {
+  EXPECT_THAT(LoadWithList("TAC\n1-9\n0020\n", "tracking_area").diagnostics.at(0).ToString(),
+              HasSubstr("csv:3:1: warning: the tracking area"));
 }
 
 TEST(ListFile, TellsAFailedExportFromAnEmptyList) {

@@ -9,10 +9,12 @@
 
 namespace esm::policy {
 
-// One a line, without the file's name if it is the policy's.
+// One a line, without the file's name if it is the policy's. Few of these policies have an
+// emergency APN, so the warning of that is left out.
 inline std::string Diagnostics(const std::string& text) {
   std::string lines;
   for (const Diagnostic& diagnostic : ParsePolicy(text, "").diagnostics) {
+    if (diagnostic.warning.name == warning::kNoEmergencyApn.name) continue;
     lines += diagnostic.ToString().substr(diagnostic.file.empty() ? 1 : 0) + '\n';
   }
   return lines;

@@ -19,6 +19,7 @@ apns: {internet: {pdn_types: ipv4}, busy: , closed: }
 rules:
   - {name: busy, when: {apn: busy}, reject: 26, back_off: 5m}
   - {name: closed, when: {apn: closed}, reject: 33, back_off: deactivated, re_attempt: {other_rats: no}}
+acknowledge: no_emergency_apn
 )";
 
 template <typename Message>
