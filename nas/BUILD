@@ -18,8 +18,15 @@ cc_library(
     name = "wire",
     srcs = ["wire.cc"],
     hdrs = ["wire.h"],
-    visibility = ["//visibility:private"],
+    visibility = ["//cli:__subpackages__"],
     deps = [":types"],
+)
+
+cc_library(
+    name = "padding",
+    srcs = ["padding.cc"],
+    hdrs = ["padding.h"],
+    deps = [":wire"],
 )
 
 cc_library(

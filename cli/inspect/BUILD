@@ -9,6 +9,8 @@ cc_library(
         "answer_text.cc",
         "answer_text.h",
         "causes.cc",
+        "context_flags.cc",
+        "context_flags.h",
         "decide.cc",
         "decode.cc",
         "release_flag.h",
@@ -17,11 +19,13 @@ cc_library(
     ],
     deps = [
         ":pasted_hex",
+        ":written_request",
         "//cli:command",
         "//cli:flag_reader",
         "//cli:output",
         "//cli:policy_file",
         "//cli/connection",
+        "//nas:padding",
         "//policy:offline",
         "//third_party:nlohmann_json",
     ],
@@ -30,10 +34,27 @@ cc_library(
 
 cc_library(
     name = "pasted_hex",
-    srcs = ["pasted_hex.cc"],
+    srcs = [
+        "hex_dump.cc",
+        "hex_dump.h",
+        "pasted_hex.cc",
+    ],
     hdrs = ["pasted_hex.h"],
     deps = [
         "//nas:hex",
+        "//nas:padding",
         "//third_party:absl",
+    ],
+)
+
+cc_library(
+    name = "written_request",
+    srcs = ["written_request.cc"],
+    hdrs = ["written_request.h"],
+    deps = [
+        ":pasted_hex",
+        "//policy:api_values",
+        "//policy/file:document",
+        "//proto:decision_proto",
     ],
 )

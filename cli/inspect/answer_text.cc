@@ -6,6 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "cli/output.h"
 #include "nas/cause.h"
+#include "nas/downlink.h"
 #include "nas/timer.h"
 #include "nas/types.h"
 
@@ -19,7 +20,10 @@ std::string Headline(const v1::DecideResponse& answer) {
   switch (answer.verdict()) {
     case v1::VERDICT_ACCEPT:
       return answer.esm_cause() == v1::ESM_CAUSE_UNSPECIFIED ? "accept" : "accept with " + cause;
-    case v1::VERDICT_REJECT: return "reject " + cause;
+    case v1::VERDICT_REJECT:
+      return "reject " + (answer.esm_cause() == v1::ESM_CAUSE_UNSPECIFIED
+                              ? "with EMM cause " + DescribeEmmCause(answer.emm_cause())
+                              : cause);
     case v1::VERDICT_STATUS: return "ESM STATUS " + cause;
     default: return "ignore";
   }
@@ -54,7 +58,33 @@ void PrintIes(std::ostream& out, const v1::DecideResponse& answer) {
                                      answer.re_attempt().equivalent_plmns_allowed()}));
 }
 
+void PrintEmmTimer(std::ostream& out, std::string_view name, int iei, const v1::BackOff& value) {
+  const auto timer = nas::Timer2::FromOctet(value.octet());
+  PrintField(
+      out, name,
+      absl::StrFormat("%s (%02X 01 %02X)", nas::Describe(timer.duration()), iei, timer.octet()));
+}
+
+// 8.2.3.1.
+void PrintEmmIes(std::ostream& out, const v1::DecideResponse& answer) {
+  if (answer.emm_cause() != 0) PrintField(out, "EMM cause", DescribeEmmCause(answer.emm_cause()));
+  if (answer.has_t3346()) PrintEmmTimer(out, "T3346", 0x5F, answer.t3346());
+  if (answer.has_t3402()) PrintEmmTimer(out, "T3402", 0x16, answer.t3402());
+}
+
 }  // namespace
+
+// 9.9.3.9: those that an answer can have.
+std::string DescribeEmmCause(uint32_t cause) {
+  switch (cause) {
+    case nas::MobilityReject::kNoSuitableCells: return "#15 no_suitable_cells_in_tracking_area";
+    case nas::AttachReject::kEsmFailure: return "#19 esm_failure";
+    case nas::MobilityReject::kCongestion: return "#22 congestion";
+    case nas::MobilityReject::kInvalidMandatoryInformation:
+      return "#96 invalid_mandatory_information";
+    default: return absl::StrFormat("#%d", cause);
+  }
+}
 
 void PrintField(std::ostream& out, std::string_view label, std::string_view value) {
   if (!value.empty()) out << absl::StrFormat("  %-14s %s\n", label, Printable(value));
@@ -74,19 +104,25 @@ void PrintForecast(std::ostream& out, const v1::UeForecast& forecast) {
   }
   PrintField(out, "freed by", absl::StrJoin(forecast.freed_by(), "; "));
   for (const std::string& part : forecast.ignored()) PrintField(out, "it ignores", part);
+  for (const std::string& note : forecast.notes()) PrintField(out, "note", note);
 }
 
 void PrintAnswer(std::ostream& out, const v1::DecideResponse& answer) {
   out << Headline(answer) << '\n';
-  PrintField(out, "APN", answer.apn());
+  PrintField(out, "APN", ShowName(answer.apn()));
+  PrintField(out, "activate as", ShowName(answer.activation_apn()));
   if (const auto type = nas::PdnTypeFromCode(answer.pdn_type())) {
     PrintField(out, "PDN type", nas::Name(*type));
   }
   if (answer.replaces_bearer_id() != 0) {
     PrintField(out, "replaces", absl::StrFormat("bearer %d", answer.replaces_bearer_id()));
   }
-  if (answer.verdict() == v1::VERDICT_REJECT) PrintIes(out, answer);
-  PrintField(out, "decided by", answer.decided_by());
+  if (answer.verdict() == v1::VERDICT_REJECT && !answer.esm_message().empty()) {
+    PrintIes(out, answer);
+  }
+  PrintEmmIes(out, answer);
+  PrintField(out, "decided by", ShowName(answer.decided_by()));
+  PrintField(out, "capacity", ShowName(answer.capacity()));
   PrintField(out, "ESM message", Hex(answer.esm_message()));
   PrintField(out, "ATTACH REJECT", Hex(answer.emm_message()));
   for (const std::string& warning : answer.warnings()) PrintField(out, "warning", warning);

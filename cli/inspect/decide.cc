@@ -13,6 +13,7 @@
 #include "cli/inspect/answer_text.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/request_input.h"
+#include "cli/inspect/written_request.h"
 #include "cli/output.h"
 #include "cli/policy_file.h"
 #include "policy/file/text.h"
@@ -33,6 +34,8 @@ class Decide final : public Command {
     return {"decide",
             "Decide a request, by a policy file or by a running server.",
             {"esmctl decide --policy=policy.yaml --apn=ims --pdn-type=ipv4 --explain",
+             "esmctl decide --policy=policy.yaml --apn=ims --subscribed=internet,ims:ipv6 "
+             "--connection=internet",
              "esmctl decide --policy=policy.yaml 02 05 D0 34",
              "esmctl decide --server=127.0.0.1:24301 --imsi=001010000000001 --apn=ims --dry-run",
              "esmctl decide --policy=policy.yaml --requests=requests.jsonl --json"}};
@@ -42,7 +45,8 @@ class Decide final : public Command {
     std::vector<Flag> own = {
         {"HEX", "", &hex_, "The UE's message; - reads it from standard input"},
         {"--requests", "FILE", &requests_path_,
-         "One DecideRequest a line, as JSON with bytes in base64 or hex, on top of the other "
+         "One request a line, as a test file's `send` or the API's JSON has it, on top of the "
+         "other "
          "flags; - is standard input"},
         {"--policy", "FILE", &policy_path_, "Decide by this file, with no server"},
         {"--at", "TIME", &at_,
@@ -126,8 +130,11 @@ class Decide final : public Command {
   }
 
   absl::Status DecideAndPrint(const v1::DecideRequest& request) {
-    const absl::StatusOr<v1::DecideResponse> response = Ask(request);
+    absl::StatusOr<v1::DecideResponse> response = Ask(request);
     if (!response.ok()) return response.status();
+    if (const std::string padding = DescribePadding(request.nas_pdu()); !padding.empty()) {
+      response->add_warnings(padding);
+    }
     if (json_) {
       std::cout << ToJson(*response) << '\n';
     } else {
@@ -137,12 +144,15 @@ class Decide final : public Command {
   }
 
   absl::Status DecideLine(v1::DecideRequest context, const std::string& line) {
-    const absl::StatusOr<v1::DecideRequest> request = ParseRequestJson(line);
+    const absl::StatusOr<v1::DecideRequest> request = ParseRequestLine(line);
     if (!request.ok()) return request.status();
     if (context.has_request() && request->message_case() != v1::DecideRequest::MESSAGE_NOT_SET) {
       return absl::InvalidArgumentError("it has a message, and so have flags such as --apn");
     }
     context.MergeFrom(*request);
+    if (context.message_case() == v1::DecideRequest::MESSAGE_NOT_SET) {
+      *context.mutable_request() = DefaultMessage();
+    }
     return DecideAndPrint(context);
   }
 

@@ -9,6 +9,7 @@
 #include "cli/inspect/release_flag.h"
 #include "cli/output.h"
 #include "nas/downlink.h"
+#include "nas/padding.h"
 #include "nas/tft.h"
 #include "nas/uplink.h"
 #include "nlohmann/json.hpp"
@@ -33,7 +34,7 @@ class Decoded {
     Add(key, number, label, std::to_string(number));
   }
   void AddText(const std::string& key, std::string_view label, std::string_view text) {
-    if (!text.empty()) Add(key, text, label, std::string(text));
+    if (!text.empty()) Add(key, text, label, ShowName(text));
   }
   void AddFlag(const std::string& key, std::string_view label, bool set) {
     Add(key, set, label, set ? "yes" : "");
@@ -42,12 +43,15 @@ class Decoded {
     Add("esm_cause", nas::Number(cause), "ESM cause", nas::Describe(cause));
   }
 
+  void AddEmmCause(int cause) { Add("emm_cause", cause, "EMM cause", DescribeEmmCause(cause)); }
+
   template <nas::TimerCoding kCoding>
-  void AddTimer(std::string_view label, std::optional<nas::Timer<kCoding>> timer) {
+  void AddTimer(std::string_view label, std::optional<nas::Timer<kCoding>> timer,
+                const std::string& key = "back_off") {
     if (!timer) return;
     Json value = {{"octet", timer->octet()}, {"deactivated", timer->deactivated()}};
     if (!timer->deactivated()) value["seconds"] = absl::ToInt64Seconds(timer->duration());
-    Add("back_off", value, label, nas::Describe(timer->duration()));
+    Add(key, value, label, nas::Describe(timer->duration()));
   }
 
   void AddBrokenRules(const std::vector<policy::Ban>& broken) {
@@ -63,7 +67,10 @@ class Decoded {
     forecast_ = forecast;
   }
 
-  void Print(bool json) const {
+  void Print(std::string_view pdu, bool json) {
+    if (const size_t size = nas::CountPadding(pdu); size > 0) {
+      Add("padding", size, "padding", DescribePadding(pdu));
+    }
     if (json) {
       std::cout << json_.dump() << '\n';
       return;
@@ -127,8 +134,7 @@ Decoded DecodeUplink(const nas::Uplink& message) {
 }
 
 struct DownlinkDecoder {
-  Decoded operator()(const nas::Reject& reject, std::optional<int> emm_cause = {}) const {
-    const bool in_attach = emm_cause.has_value();
+  Decoded Describe(const nas::Reject& reject, bool in_attach) const {
     Decoded decoded(absl::StrFormat("%s REJECT", nas::Name(reject.procedure)));
     decoded.AddFlag("in_attach", "in attach", in_attach);
     decoded.AddNumber("pti", "PTI", reject.pti);
@@ -138,22 +144,25 @@ struct DownlinkDecoder {
       decoded.Add("re_attempt",
                   {{"other_rats_allowed", bits->other_rats_allowed},
                    {"equivalent_plmns_allowed", bits->equivalent_plmns_allowed}},
-                  "re-attempt", Describe(*bits));
+                  "re-attempt", cli::Describe(*bits));
     }
-    policy::UeCircumstances circumstances = ue;
-    circumstances.in_attach = in_attach;
     decoded.AddBrokenRules(policy::BrokenRules(
         reject, {release, reject.procedure, ue.emergency, ue.high_priority_access}));
-    if (emm_cause) decoded.AddNumber("emm_cause", "EMM cause", *emm_cause);
-    // 5.5.1.2.5: with any other EMM cause, that is what the UE goes by.
-    if (!emm_cause || emm_cause == nas::AttachReject::kEsmFailure) {
-      decoded.AddForecast(policy::Forecast(reject, circumstances));
-    }
+    return decoded;
+  }
+
+  Decoded operator()(const nas::Reject& reject) const {
+    Decoded decoded = Describe(reject, /*in_attach=*/false);
+    decoded.AddForecast(policy::Forecast(reject, ue));
     return decoded;
   }
 
   Decoded operator()(const nas::AttachReject& message) const {
-    return (*this)(message.reject, message.emm_cause);
+    Decoded decoded = Describe(message.reject, /*in_attach=*/true);
+    decoded.AddEmmCause(message.emm_cause);
+    decoded.AddTimer("T3402", message.t3402, "t3402");
+    decoded.AddForecast(policy::Forecast(message, ue));
+    return decoded;
   }
 
   Decoded operator()(const nas::Status& message) const {
@@ -179,8 +188,10 @@ struct DownlinkDecoder {
     Decoded decoded(message.procedure == kAttach    ? "ATTACH REJECT"
                     : message.procedure == kService ? "SERVICE REJECT"
                                                     : "TRACKING AREA UPDATE REJECT");
-    decoded.AddNumber("emm_cause", "EMM cause", message.emm_cause);
+    decoded.AddEmmCause(message.emm_cause);
     decoded.AddTimer("T3346", message.t3346);
+    decoded.AddTimer("T3402", message.t3402, "t3402");
+    decoded.AddForecast(policy::Forecast(message, ue));
     return decoded;
   }
 
@@ -220,14 +231,14 @@ class Decode final : public Command {
     if (!pdu.ok()) return UsageError(std::string(pdu.status().message()));
 
     if (const auto downlink = nas::ReadDownlink(*pdu)) {
-      std::visit(DownlinkDecoder{*release, ue_}, *downlink).Print(json);
+      std::visit(DownlinkDecoder{*release, ue_}, *downlink).Print(*pdu, json);
       return ExitCode::kSuccess;
     }
     const nas::Uplink uplink = nas::ReadUplink(*pdu);
     if (uplink.kind == nas::UplinkKind::kUnreadable) {
       return absl::InvalidArgumentError(absl::StrFormat("cannot decode it: %s", uplink.fault));
     }
-    DecodeUplink(uplink).Print(json);
+    DecodeUplink(uplink).Print(*pdu, json);
     return ExitCode::kSuccess;
   }
 

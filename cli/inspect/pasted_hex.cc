@@ -7,7 +7,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "cli/inspect/hex_dump.h"
 #include "nas/hex.h"
+#include "nas/padding.h"
 
 namespace esm::cli {
 namespace {
@@ -35,6 +38,9 @@ absl::Status FaultAt(std::string_view text, size_t position, std::string_view fa
 }  // namespace
 
 absl::StatusOr<std::string> ParsePastedHex(std::string_view text) {
+  const std::string spaced =
+      absl::StrReplaceAll(std::string(text), {{"\u00A0", " "}, {"\uFEFF", ""}});
+  if (IsHexDump(spaced)) return ParseHexDump(spaced);
   std::string digits;
   size_t position = 0;
   while (position < text.size()) {
@@ -70,6 +76,15 @@ absl::StatusOr<std::string> ParsePastedHex(std::string_view text) {
 absl::StatusOr<std::string> ReadHexArguments(const std::vector<std::string>& words) {
   if (words.size() != 1 || words.front() != "-") return ParsePastedHex(absl::StrJoin(words, " "));
   return ParsePastedHex(std::string(std::istreambuf_iterator<char>(std::cin), {}));
+}
+
+std::string DescribePadding(std::string_view pdu) {
+  const size_t size = nas::CountPadding(pdu);
+  if (size == 0) return "";
+  return absl::StrFormat(
+      "the message ends with %d zero octet%s of padding, as a trace tool may add; leave %s out "
+      "unless %s on the wire",
+      size, size == 1 ? "" : "s", size == 1 ? "it" : "them", size == 1 ? "it was" : "they were");
 }
 
 }  // namespace esm::cli

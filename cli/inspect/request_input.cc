@@ -1,45 +1,16 @@
 #include "cli/inspect/request_input.h"
 
-#include <algorithm>
-#include <array>
-#include <string_view>
-
-#include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/time.h"
 #include "cli/flag_reader.h"
 #include "cli/inspect/pasted_hex.h"
-#include "google/protobuf/struct.pb.h"
-#include "google/protobuf/util/json_util.h"
+#include "cli/inspect/written_request.h"
 #include "policy/api_values.h"
 
 namespace esm::cli {
-namespace {
-
-// No NAS message has base64 that starts with a digit, and no TFT one that is all hex.
-absl::Status HexToBase64(google::protobuf::Struct& object) {
-  constexpr auto kBytesFields = std::to_array<std::string_view>(
-      {"nas_pdu", "nasPdu", "esm_information_response", "esmInformationResponse",
-       "traffic_flow_aggregate", "trafficFlowAggregate"});
-  absl::Status status;
-  for (auto& [key, value] : *object.mutable_fields()) {
-    if (value.has_struct_value()) status.Update(HexToBase64(*value.mutable_struct_value()));
-    if (std::ranges::find(kBytesFields, key) == kBytesFields.end()) continue;
-    const absl::StatusOr<std::string> bytes = ParsePastedHex(value.string_value());
-    if (bytes.ok()) {
-      value.set_string_value(absl::Base64Escape(*bytes));
-    } else if (!key.starts_with("traffic") && absl::ascii_isdigit(value.string_value()[0])) {
-      return absl::InvalidArgumentError(absl::StrFormat("%s: %s", key, bytes.status().message()));
-    }
-  }
-  return status;
-}
-
-}  // namespace
 
 std::vector<Flag> RequestFlags::flags() {
-  return {
+  std::vector<Flag> flags = {
       {"--imsi", "IMSI", &imsi_, "With --policy, a home subscriber stands in if none is given"},
       {"--imei", "IMEI", &imei_, "The device"},
       {"--apn", "APN", &apn_, "The APN that the UE names; without it, the default"},
@@ -63,15 +34,17 @@ std::vector<Flag> RequestFlags::flags() {
       {"--dry-run", "", &dry_run_, "Store no back-off and use no capacity"},
       {"--explain", "", &explain_, "Show each step, and what the UE does next"},
   };
+  for (const Flag& flag : context_.flags()) flags.push_back(flag);
+  return flags;
 }
 
 bool RequestFlags::DescribeMessage() const {
-  return !apn_.empty() || !pdn_type_.empty() || !request_type_.empty() || pti_ || low_priority_ ||
-         in_attach_;
+  return !apn_.empty() || !pdn_type_.empty() || !request_type_.empty() || pti_ || low_priority_;
 }
 
 absl::StatusOr<v1::EsmRequest> RequestFlags::Message() const {
-  v1::PdnType pdn_type = v1::PDN_TYPE_IPV4V6;
+  v1::EsmRequest message = DefaultMessage();
+  v1::PdnType pdn_type = message.pdn_type();
   v1::RequestType request_type = v1::REQUEST_TYPE_INITIAL;
   FlagReader reader;
   reader.ReadEnum("--pdn-type", pdn_type_, pdn_type);
@@ -80,9 +53,7 @@ absl::StatusOr<v1::EsmRequest> RequestFlags::Message() const {
   status.Update(CheckRange("--pti", pti_, UINT8_MAX));
   if (!status.ok()) return status;
 
-  v1::EsmRequest message;
-  message.set_procedure(v1::PROCEDURE_PDN_CONNECTIVITY);
-  message.set_pti(pti_.value_or(1));
+  if (pti_) message.set_pti(*pti_);
   message.set_apn(apn_);
   message.set_pdn_type(pdn_type);
   message.set_request_type(request_type);
@@ -134,11 +105,14 @@ absl::StatusOr<v1::DecideRequest> RequestFlags::Context() const {
   v1::DecideRequest request;
   request.set_imsi(imsi_);
   request.set_imei(imei_);
+  request.set_in_attach(in_attach_);
   request.set_dry_run(dry_run_);
   request.set_explain(explain_);
   absl::Status status = SetAccess(*request.mutable_access());
   status.Update(SetFailure(request));
+  status.Update(context_.Fill(request));
   if (!status.ok()) return status;
+  Respell(request);
   if (!information_response_.empty()) {
     const absl::StatusOr<std::string> bytes = ParsePastedHex(information_response_);
     if (!bytes.ok()) {
@@ -148,21 +122,6 @@ absl::StatusOr<v1::DecideRequest> RequestFlags::Context() const {
     request.set_esm_information_response(*bytes);
   }
   return request;
-}
-
-absl::StatusOr<v1::DecideRequest> ParseRequestJson(const std::string& json) {
-  namespace util = google::protobuf::util;
-  google::protobuf::Struct object;
-  std::string standard_json;
-  v1::DecideRequest request;
-  auto status = util::JsonStringToMessage(json, &object);
-  if (absl::Status hex = HexToBase64(object); !hex.ok()) return hex;
-  if (status.ok()) status = util::MessageToJsonString(object, &standard_json);
-  if (status.ok()) status = util::JsonStringToMessage(standard_json, &request);
-  if (status.ok()) return request;
-  // The rest is a picture of the place, which needs lines of its own.
-  const std::string message(status.message());
-  return absl::InvalidArgumentError(message.substr(0, message.find('\n')));
 }
 
 }  // namespace esm::cli

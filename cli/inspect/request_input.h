@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "cli/command.h"
+#include "cli/inspect/context_flags.h"
 #include "esm/v1/decision.pb.h"
 
 namespace esm::cli {
@@ -49,9 +50,7 @@ class RequestFlags {
   std::string pgw_back_off_time_;
   bool dry_run_ = false;
   bool explain_ = false;
+  ContextFlags context_;
 };
-
-// A DecideRequest in the JSON mapping of Protobuf, except that bytes may also be hex.
-absl::StatusOr<v1::DecideRequest> ParseRequestJson(const std::string& json);
 
 }  // namespace esm::cli

@@ -19,6 +19,7 @@ cc_library(
         "//cli:command",
         "//cli:output",
         "//cli/inspect:pasted_hex",
+        "//cli/inspect:written_request",
         "//policy:api_values",
         "//policy:offline",
         "//policy:proto_time",

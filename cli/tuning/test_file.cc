@@ -4,9 +4,8 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "cli/inspect/pasted_hex.h"
+#include "cli/inspect/written_request.h"
 #include "esm/v1/policy_test.pb.h"
-#include "policy/api_values.h"
 #include "policy/file/schema.h"
 #include "policy/file/text.h"
 #include "policy/file/values.h"
@@ -15,77 +14,12 @@
 namespace esm::cli {
 namespace {
 
-using google::protobuf::FieldDescriptor;
-using google::protobuf::Message;
 using policy::Node;
 using policy::Read;
 using policy::Report;
 
 // In one file, so that a slip cannot make a run endless.
 constexpr int kMostRequests = 1'000'000;
-
-void Fill(const Node& map, Message& message, Report& report);
-
-void FillMessage(const Node& node, const FieldDescriptor& field, Message& child, Report& report) {
-  if (policy::HasKeys(field)) return Fill(node, child, report);
-  policy::SetSeconds(Read(&node, policy::ParseDuration, report).value_or(absl::ZeroDuration()),
-                     static_cast<google::protobuf::Duration&>(child));
-}
-
-// Covers the kinds of field that a DecideRequest has.
-void FillField(const Node& node, const FieldDescriptor& field, Message& message, Report& report) {
-  const google::protobuf::Reflection& fields = *message.GetReflection();
-  const bool list = field.is_repeated();
-  const auto number = static_cast<int>(node.number);
-  switch (field.type()) {
-    case FieldDescriptor::TYPE_MESSAGE:
-      return FillMessage(
-          node, field,
-          list ? *fields.AddMessage(&message, &field) : *fields.MutableMessage(&message, &field),
-          report);
-    case FieldDescriptor::TYPE_UINT32:
-      return list ? fields.AddUInt32(&message, &field, node.number)
-                  : fields.SetUInt32(&message, &field, node.number);
-    case FieldDescriptor::TYPE_ENUM:
-      return list ? fields.AddEnumValue(&message, &field, number)
-                  : fields.SetEnumValue(&message, &field, number);
-    case FieldDescriptor::TYPE_BOOL: return fields.SetBool(&message, &field, number != 0);
-    case FieldDescriptor::TYPE_STRING: return fields.SetString(&message, &field, node.text);
-    case FieldDescriptor::TYPE_BYTES:
-      return fields.SetString(&message, &field, Read(&node, ParsePastedHex, report).value_or(""));
-    default: report.Error(node.place, "a test file cannot set this field");
-  }
-}
-
-void Fill(const Node& map, Message& message, Report& report) {
-  for (const Node& key : map.children) {
-    if (key.value().kind == Node::Kind::kFaulty) continue;
-    const FieldDescriptor& field = *message.GetDescriptor()->FindFieldByName(key.text);
-    if (const auto* oneof = field.real_containing_oneof()) {
-      if (const auto* other = message.GetReflection()->GetOneofFieldDescriptor(message, oneof)) {
-        report.Error(key.place,
-                     absl::StrFormat("give either \"%s\" or \"%s\"", other->name(), field.name()));
-      }
-    }
-    for (const Node& item : field.is_repeated() ? map.Each(key.text) : std::span(&key.value(), 1)) {
-      FillField(item, field, message, report);
-    }
-  }
-}
-
-v1::DecideRequest ReadSend(const Node& send, Report& report) {
-  v1::DecideRequest request;
-  Fill(send, request, report);
-  if (request.has_nas_pdu()) return request;
-  v1::EsmRequest& typed = *request.mutable_request();
-  if (typed.procedure() == v1::PROCEDURE_UNSPECIFIED) {
-    typed.set_procedure(v1::PROCEDURE_PDN_CONNECTIVITY);
-  }
-  if (typed.pdn_type() == v1::PDN_TYPE_UNSPECIFIED) typed.set_pdn_type(v1::PDN_TYPE_IPV4V6);
-  const Node* given = send.Find("request");
-  if (given == nullptr || !given->Has("pti")) typed.set_pti(1);
-  return request;
-}
 
 TestStep ReadStep(const Node& entry, Report& report) {
   TestStep step = {
@@ -97,7 +31,10 @@ TestStep ReadStep(const Node& entry, Report& report) {
   };
   if (const Node* send = entry.Find("send")) {
     step.place = send->place;
-    step.request = ReadSend(*send, report);
+    step.request = ReadWrittenRequest(*send, report);
+    if (!step.request->has_nas_pdu() && !step.request->has_request()) {
+      *step.request->mutable_request() = DefaultMessage();
+    }
   }
   if (const Node* expect = entry.Find("expect")) {
     step.expectations = ReadExpectations(*expect, report);

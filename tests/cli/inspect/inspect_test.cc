@@ -34,6 +34,44 @@ TEST(PastedHex, IsReadInAnyUsualForm) {
   }
 }
 
+// Its text column is all hex digits.
+const std::string kDumped = FromHex("0205d011 2810 0f") + "cafe0123beef456";
+
+TEST(PastedHex, IsReadAsProgramsDumpIt) {
+  const std::vector<std::pair<std::string, std::string>> dumps = {
+      {"Wireshark",
+       "0000   02 05 d0 11 28 10 0f 63 61 66 65 30 31 32 33 62   ....(..cafe0123b\r\n"
+       "0010   65 65 66 34 35 36                                 eef456\r\n"},
+      {"Wireshark, from within a packet and with no text",
+       "0040  02 05 d0 11 28 10 0f 63  61 66 65 30 31 32 33 62\n0050  65 65 66 34 35 36"},
+      {"xxd",
+       "00000000: 0205 d011 2810 0f63 6166 6530 3132 3362  ....(..cafe0123b\n"
+       "00000010: 6565 6634 3536                           eef456\n"},
+      {"hexdump -C",
+       "00000000  02 05 d0 11 28 10 0f 63  61 66 65 30 31 32 33 62  |....(..cafe0123b|\n"
+       "00000010  65 65 66 34 35 36                                 |eef456|\n00000016\n"},
+      {"tcpdump",
+       "\t0x0000:  0205 d011 2810 0f63 6166 6530 3132 3362  ....(..cafe0123b\n"
+       "\t0x0010:  6565 6634 3536                           eef456\n"}};
+  for (const auto& [program, dump] : dumps) {
+    EXPECT_EQ(cli::ParsePastedHex(dump).value_or("no"), kDumped) << program;
+  }
+  EXPECT_EQ(cli::ParsePastedHex("0000 02 05 d0 31 ...1").value_or("no"), FromHex("0205d031"));
+  EXPECT_EQ(cli::ParsePastedHex("0000: 6162 6364  abcd\n*\n000c: 65  e").value_or("no"),
+            "abcdabcdabcde");
+  EXPECT_THAT(cli::ParsePastedHex("0000  02 05\n0010  d0").status().ToString(),
+              HasSubstr("line 2: its offset should be 0002"));
+  EXPECT_THAT(cli::ParsePastedHex("0000000 0502 31d0").status().ToString(),
+              HasSubstr("hexdump -C"));
+}
+
+TEST(PastedHex, PaddingIsNamedButTheZerosOfAnIeAreNot) {
+  EXPECT_THAT(Offline({"0205d021 000000"}).out, HasSubstr("3 zero octets of padding"));
+  EXPECT_THAT(RunEsmctl({"decode", "--json", "0205d11a 370100 0000"}).out,
+              HasSubstr(R"("padding":2)"));
+  EXPECT_THAT(RunEsmctl({"decode", "0205d021 2704 80000d00"}).out, Not(HasSubstr("padding")));
+}
+
 TEST(PastedHex, AFaultIsPlaced) {
   const auto fault = [](const char* text) {
     return std::string(cli::ParsePastedHex(text).status().message());
@@ -95,6 +133,41 @@ TEST(Decide, FlagsFillInWhatAJsonLineLeavesOut) {
   EXPECT_THAT(result.err, HasSubstr("-:2: it has a message"));
 }
 
+TEST(Decide, ALineTakesTheWordsAndTheDefaultsOfATestFile) {
+  const ProgramResult result = Offline({"--requests=-"}, R"({"imsi": "imsi-001010000000001"}
+{"request": {"apn": "ims"}}
+{"request": {"pdn_type": "ipv4"}, "access": {"rat": "Cat-M", "serving_plmn": "001/01"}}
+{imsi: 001010000000002, failure: {gtpv2_cause: 113, pgw_back_off_time: 1h}}
+{"request": {"pti": 0, "pdnType": "PDN_TYPE_IPV6"}}
+)");
+  EXPECT_EQ(result.err, "");
+  EXPECT_THAT(result.out,
+              ContainsRegex(
+                  "^accept with #51.*\naccept\n.*\nreject #51.*\nreject #26.* 1h .*\nreject #81"));
+}
+
+TEST(Decide, TakesASubscriptionAndConnections) {
+  EXPECT_THAT(Offline({"--apn=ims", "--subscribed=internet"}).out, HasSubstr("not_subscribed"));
+  EXPECT_THAT(Offline({"--subscribed=internet,ims:ipv4", "--default-apn=ims"}).out,
+              ContainsRegex("^accept with #50.*APN +ims"));
+  EXPECT_THAT(Offline({"--barring=0x1"}).out, StartsWith("reject #8"));
+  EXPECT_THAT(Offline({"--apn=ims", "--connection=ims"}).out, StartsWith("reject #55"));
+  // A disconnect of bearer 6.
+  EXPECT_THAT(Offline({"0205d206", "--connection=ims", "--connection=internet:ipv6:5:7"}).out,
+              ContainsRegex("^accept.*APN +ims"));
+  EXPECT_THAT(Offline({"--connection=a:5,b:5"}).err, HasSubstr("bearer 5 is given twice"));
+  EXPECT_THAT(Offline({"--subscribed=a:ipv5"}).err, HasSubstr("--subscribed: unknown value"));
+}
+
+TEST(Decide, ANumberIsDecimalUnlessItSaysHex) {
+  EXPECT_THAT(Offline({"--pti=010", "--apn=x"}).out, HasSubstr("020ad11b"));
+  EXPECT_THAT(Offline({"--pti=0x10", "--apn=x"}).out, HasSubstr("0210d11b"));
+}
+
+TEST(Decide, ShowsASpaceAtTheEndOfAName) {
+  EXPECT_THAT(Offline({"--apn=ims "}).out, HasSubstr("ims\\x20\n"));
+}
+
 TEST(Decide, WarnsOfAServersFlagThatDoesNothing) {
   const ProgramResult result = Offline({"--tls-ca=ca.pem"});
   EXPECT_EQ(result.exit_code, 0);
@@ -152,7 +225,7 @@ TEST(Decode, NamesEveryMessageThatWeReadOrWrite) {
       {kReleasingModification, "BEARER RESOURCE MODIFICATION REQUEST\n.*#36"},
       {kDisconnectRequest, "PDN DISCONNECT REQUEST\n.*bearer +5"},
       {kInformationResponse, "ESM INFORMATION RESPONSE\n.*APN +ims"},
-      {"0744137800070201d11a3701a5", "PDN CONNECTIVITY REJECT\n.*back-off +5m.*EMM cause +19"},
+      {"0744137800070201d11a3701a5", "PDN CONNECTIVITY REJECT\n.*back-off +5m.*EMM cause +#19"},
       {"0209e861", "ESM STATUS\n.*#97"},
       {"5200cd1a3701a5", "DEACTIVATE EPS BEARER CONTEXT REQUEST\n.*T3396 +5m"},
       {"074e165f0125", "SERVICE REJECT\n.*T3346 +5m"}};
@@ -171,11 +244,13 @@ TEST(Decode, ReportsBrokenRulesAndTheForecast) {
               AllOf(HasSubstr(R"("broken_rules":[])"), HasSubstr(R"("min_wait":"720s")")));
 }
 
-TEST(Decode, ForecastsNothingFromTheEsmCauseUnlessEmmSaysItFailed) {
+TEST(Decode, ForecastsFromTheWholeAttachReject) {
   EXPECT_THAT(RunEsmctl({"decode", "0744167800040201d11a5f0125"}).out,
-              ContainsRegex("ATTACH REJECT\n.*EMM cause +22.*T3346 +5m"));
+              ContainsRegex("ATTACH REJECT\n.*EMM cause +#22.*T3346 +5m"));
   EXPECT_THAT(RunEsmctl({"decode", "--json", "07440f7800040201d142"}).out,
-              AllOf(HasSubstr(R"("esm_cause":66)"), Not(HasSubstr("ue_forecast"))));
+              AllOf(HasSubstr(R"("esm_cause":66)"), HasSubstr("tracking area")));
+  EXPECT_THAT(RunEsmctl({"decode", "0744137800040201d11b160121"}).out,
+              ContainsRegex("EMM cause +#19 esm_failure\n +T3402 +1m"));
 }
 
 TEST(Causes, ListsWhatEachAllows) {
