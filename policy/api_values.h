@@ -39,11 +39,6 @@ inline void WriteReject(const nas::Reject& reject, v1::DecideResponse& response)
   response.set_esm_message(nas::Write(reject));
 }
 
-inline void WriteReject(const nas::Reject& reject, bool /*in_attach*/,
-                        v1::DecideResponse& response) {
-  WriteReject(reject, response);
-}
-
 inline void WriteAttachReject(const nas::AttachReject& reject, v1::DecideResponse& response) {
   response.set_emm_cause(reject.emm_cause);
   if (reject.t3402) SetBackOff(*reject.t3402, *response.mutable_t3402());

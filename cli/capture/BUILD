@@ -7,14 +7,19 @@ cc_library(
     name = "commands",
     srcs = [
         "diff.cc",
+        "guesses.cc",
+        "guesses.h",
         "replay.cc",
     ],
     deps = [
         ":input",
         ":report",
         "//cli:command",
+        "//cli:output",
         "//cli:policy_file",
         "//policy:offline",
+        "//policy/audit:log_entry",
+        "//policy/file:document",
     ],
     alwayslink = True,
 )
@@ -30,47 +35,76 @@ cc_library(
 
 cc_library(
     name = "input",
-    srcs = [
-        "decision_log.cc",
-        "decision_log.h",
-        "input.cc",
-    ],
+    srcs = ["input.cc"],
     hdrs = ["input.h"],
     deps = [
         ":capture",
+        ":decision_log",
         ":exchange",
         "//cli:command",
         "//cli:flag_reader",
         "//cli:output",
+        "//policy/audit:pseudonyms",
+        "//policy/file:document",
+    ],
+)
+
+cc_library(
+    name = "decision_log",
+    srcs = [
+        "decision_log.cc",
+        "input_file.cc",
+        "plain_json.cc",
+    ],
+    hdrs = [
+        "decision_log.h",
+        "input_file.h",
+        "plain_json.h",
+    ],
+    deps = [
+        ":exchange",
         "//policy:proto_time",
         "//policy/audit:log_entry",
         "//policy/audit:pseudonyms",
+        "//policy/file:document",
         "//proto:decision_log_proto",
+        "//third_party:zlib",
     ],
 )
 
 cc_library(
     name = "capture",
     srcs = [
+        "associations.cc",
+        "associations.h",
         "capture.cc",
+        "capture_files.cc",
+        "device_trace.cc",
+        "device_trace.h",
         "message_types.h",
         "s1ap.cc",
-        "s1ap.h",
         "subscriber.cc",
         "subscriber.h",
         "tshark.cc",
-        "tshark.h",
         "ue_directory.cc",
         "ue_directory.h",
     ],
-    hdrs = ["capture.h"],
+    hdrs = [
+        "capture.h",
+        "capture_files.h",
+        "s1ap.h",
+        "tshark.h",
+    ],
     deps = [
         ":exchange",
         "//nas:digits",
-        "//nas:hex",
         "//nas:downlink",
+        "//nas:hex",
+        "//nas:padding",
         "//nas:uplink",
+        "//nas:wire",
         "//policy:api_values",
+        "//policy:request",
     ],
 )
 

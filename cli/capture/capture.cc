@@ -7,12 +7,14 @@
 #include <variant>
 
 #include "absl/strings/str_format.h"
+#include "cli/capture/device_trace.h"
 #include "cli/capture/message_types.h"
 #include "cli/capture/s1ap.h"
 #include "cli/capture/ue_directory.h"
 #include "nas/downlink.h"
 #include "nas/uplink.h"
 #include "policy/api_values.h"
+#include "policy/request.h"
 
 namespace esm::cli {
 namespace {
@@ -29,7 +31,7 @@ v1::DecideResponse Answer(v1::Verdict verdict, int cause) {
 
 v1::DecideResponse Answer(const nas::Reject& reject) {
   v1::DecideResponse answer;
-  policy::WriteReject(reject, /*in_attach=*/false, answer);
+  policy::WriteReject(reject, answer);
   return answer;
 }
 
@@ -42,18 +44,25 @@ bool IsAccept(const NasPdu& pdu) {
 
 class Joiner {
  public:
-  Joiner(std::string path, const ExchangeSink& sink, InputReport& report)
-      : path_(std::move(path)), sink_(sink), report_(report) {}
+  Joiner(const ExchangeSink& sink, InputReport& report) : sink_(sink), report_(report) {}
 
   void Read(const S1apMessage& message) {
-    ++report_.s1ap_messages;
     EmitUpTo(message.time - kLongestWait);
+    if (message.cut_short) {
+      return NoteDamage(message, "the capture has only its start; capture whole packets (-s 0)");
+    }
     const std::shared_ptr<Ue> ue = directory_.Follow(message);
     if (ue == nullptr) return;
-    const Direction direction = DirectionOf(message);
+    // A device's trace may keep the security header of a message that it has deciphered.
+    if (message.from_device_trace) ue->subscriber->ciphering.reset();
+    const Direction direction = *DirectionOf(message);
     for (const NasPdu& pdu : message.nas) {
       if (ue->subscriber->IsCiphered(pdu)) {
-        ++report_.ciphered_messages;
+        CountCiphered(pdu, direction, *ue);
+        continue;
+      }
+      if (pdu.incomplete) {
+        NoteDamage(message, "tshark cannot read it to its end");
         continue;
       }
       directory_.Identify(pdu, direction, *ue);
@@ -64,6 +73,8 @@ class Joiner {
       }
       ue->subscriber->FollowBearers(pdu);
     }
+    // TS 23.401 5.3.4.1, 5.4.4.1, 5.10.2: the MME gives up a bearer that the radio cannot carry.
+    ue->subscriber->DropBearers(message.lost_bearers);
   }
 
   // Gives up on the requests from before `time`.
@@ -89,12 +100,53 @@ class Joiner {
 
   Waiting& Add(const S1apMessage& message, const std::shared_ptr<Ue>& ue) {
     return waiting_.emplace_back(
-        Waiting{{{path_, Place::Unit::kFrame, message.frame}, message.time}, ue});
+        Waiting{{{*message.file, Place::Unit::kFrame, message.frame}, message.time}, ue});
   }
 
   Waiting* FindOpen(const Ue& ue, int pti) {
     const auto found = open_.find({&ue, pti});
     return found == open_.end() ? nullptr : found->second;
+  }
+
+  // A UE has at most one attach open.
+  Waiting* FindOpenAttach(const Ue& ue) {
+    for (auto each = open_.lower_bound({&ue, 0}); each != open_.end() && each->first.first == &ue;
+         ++each) {
+      if (each->second->in_attach) return each->second;
+    }
+    return nullptr;
+  }
+
+  // An ATTACH ACCEPT or REJECT ends the attach, whatever the PTI of the message inside.
+  Waiting* FindAnswered(const NasPdu& pdu, const Ue& ue, int pti) {
+    Waiting* const attach = pdu.emm_type == kAttachAccept || pdu.emm_type == kAttachReject
+                                ? FindOpenAttach(ue)
+                                : nullptr;
+    if (attach == nullptr) return FindOpen(ue, pti);
+    if (attach->pti != pti) {
+      attach->exchange.notes.push_back(absl::StrFormat(
+          "the real answer has the wrong PTI: %d, where the request has %d", pti, attach->pti));
+    }
+    return attach;
+  }
+
+  void NoteDamage(const S1apMessage& message, const char* fault) {
+    ++report_.damaged_parts;
+    if (std::exchange(warned_of_damage_, true)) return;
+    report_.warnings.push_back(absl::StrFormat("%s frame %d is passed over, as is any like it: %s",
+                                               *message.file, message.frame, fault));
+  }
+
+  void CountCiphered(const NasPdu& pdu, Direction direction, Ue& ue) {
+    ++report_.ciphered_messages;
+    if (direction == Direction::kDownlink) return;
+    ue.subscriber->sent_ciphered = true;
+    if (pdu.bytes.front() == kCipheredWithNewContext) return;
+    if (ue.attach_messages_due > 0) {
+      --ue.attach_messages_due;
+    } else {
+      ++report_.possible_requests;
+    }
   }
 
   void Close(Waiting& waiting) {
@@ -109,10 +161,16 @@ class Joiner {
     Waiting* const earlier = FindOpen(*ue, uplink.pti);
     if (uplink.kind == nas::UplinkKind::kInformationResponse && earlier != nullptr) {
       earlier->exchange.request->set_esm_information_response(bytes);
+      earlier->exchange.gaps.apn = false;
     }
     if (uplink.kind != nas::UplinkKind::kRequest) return;
 
     if (earlier != nullptr) Close(*earlier);
+    if (uplink.in_attach) {
+      if (Waiting* const attach = FindOpenAttach(*ue)) Close(*attach);
+      // The ESM INFORMATION RESPONSE, and the ATTACH COMPLETE.
+      ue->attach_messages_due = uplink.esm_information_transfer ? 2 : 1;
+    }
     Waiting& waiting = Add(message, ue);
     waiting.pti = uplink.pti;
     waiting.in_attach = uplink.in_attach;
@@ -143,6 +201,12 @@ class Joiner {
     if (!subscriber.attach_seen) {
       exchange.notes.emplace_back("the capture lacks the attach, so connections may be missing");
     }
+    exchange.gaps.apn = uplink.esm_information_transfer && uplink.apn.empty() &&
+                        !nas::IsEmergency(uplink.request_type);
+    exchange.gaps.bearer = !subscriber.attach_seen && uplink.bearer_id != 0 &&
+                           policy::FindBearer(request, uplink.bearer_id) == nullptr;
+    exchange.gaps.cell = ue.access.serving_plmn().empty() ||
+                         ue.access.establishment_cause() == v1::ESTABLISHMENT_CAUSE_UNSPECIFIED;
   }
 
   // What it may have learned only afterwards.
@@ -154,7 +218,11 @@ class Joiner {
     request.set_imsi(subscriber.imsi);
     request.set_imei(subscriber.imei);
     if (subscriber.lte_m) request.mutable_access()->set_rat(v1::RAT_LTE_M);
+    // After an attach in the clear, the MME knows no more than the capture does.
+    exchange.gaps.imei =
+        subscriber.imei.empty() && (subscriber.sent_ciphered || !subscriber.attach_seen);
     if (!subscriber.imsi.empty()) return;
+    exchange.gaps.imsi = true;
     if (subscriber.stand_in.empty()) {
       const std::string& plmn = ue.access.serving_plmn();
       subscriber.stand_in =
@@ -168,7 +236,7 @@ class Joiner {
     if (IsAccept(pdu)) {
       // Of these messages, only this one has a cause that tells of the request (6.2.2).
       const int cause = pdu.esm_type == kActivateDefaultBearer ? pdu.esm_cause.value_or(0) : 0;
-      return Settle(FindOpen(*ue, *pdu.pti), Answer(v1::VERDICT_ACCEPT, cause));
+      return Settle(FindAnswered(pdu, *ue, *pdu.pti), Answer(v1::VERDICT_ACCEPT, cause));
     }
     const std::optional<nas::Downlink> downlink = nas::ReadDownlink(pdu.bytes);
     if (!downlink) return;
@@ -185,12 +253,12 @@ class Joiner {
 
   void ReadReject(const S1apMessage& message, const NasPdu& pdu, const nas::Reject& reject,
                   const std::shared_ptr<Ue>& ue) {
-    Waiting* waiting = FindOpen(*ue, reject.pti);
+    Waiting* waiting = FindAnswered(pdu, *ue, reject.pti);
     if (waiting == nullptr) {
       waiting = &Add(message, ue);
       waiting->exchange.high_priority_access =
           ue->access.establishment_cause() == v1::ESTABLISHMENT_CAUSE_HIGH_PRIORITY_ACCESS;
-    } else if (pdu.bytes.front() >> 4 == 0) {
+    } else if (pdu.bytes.front() >> 4 == 0 && !message.from_device_trace) {
       waiting->exchange.request->mutable_access()->set_unprotected(true);
     }
     Settle(waiting, Answer(reject));
@@ -198,11 +266,9 @@ class Joiner {
 
   void ReadMobilityReject(const nas::MobilityReject& reject, const Ue& ue) {
     if (reject.procedure != nas::MobilityProcedure::kAttach) return;
-    for (auto each = open_.lower_bound({&ue, 0}); each != open_.end() && each->first.first == &ue;
-         ++each) {
-      if (!each->second->in_attach) continue;
-      each->second->exchange.emm_cause = reject.emm_cause;
-      return Close(*each->second);
+    if (Waiting* const attach = FindOpenAttach(ue)) {
+      attach->exchange.emm_cause = reject.emm_cause;
+      Close(*attach);
     }
   }
 
@@ -212,7 +278,6 @@ class Joiner {
     Close(*waiting);
   }
 
-  const std::string path_;
   const ExchangeSink& sink_;
   InputReport& report_;
   UeDirectory directory_;
@@ -222,21 +287,22 @@ class Joiner {
   std::map<std::pair<const Ue*, int>, Waiting*> open_;
   // From the top down, where operators' ranges seldom lie.
   int stand_in_msin_ = 1'000'000'000;
+  bool warned_of_damage_ = false;
 };
 
 }  // namespace
 
-absl::Status ReadCapture(const std::string& path, const ExchangeSink& sink, InputReport& report) {
-  const int64_t before = report.s1ap_messages;
-  Joiner joiner(path, sink, report);
-  absl::Status status = ReadS1ap(path, [&joiner](const auto& message) { joiner.Read(message); });
+absl::Status JoinExchanges(const std::function<absl::Status(const MessageSink&)>& read,
+                           const ExchangeSink& sink, InputReport& report) {
+  Joiner joiner(sink, report);
+  DeviceTrace trace([&joiner](const S1apMessage& message) { joiner.Read(message); });
+  absl::Status status = read([&](S1apMessage message) {
+    ++(message.from_device_trace ? report.trace_messages : report.s1ap_messages);
+    trace.Add(std::move(message));
+  });
+  trace.Flush();
   joiner.EmitUpTo(absl::InfiniteFuture());
-  if (report.s1ap_messages == before) {
-    return status.ok() ? absl::InvalidArgumentError(path + " holds no S1AP messages") : status;
-  }
-  // A capture that is still being written, or was cut off, is good up to there.
-  if (!status.ok()) report.warnings.emplace_back(status.message());
-  return absl::OkStatus();
+  return status;
 }
 
 }  // namespace esm::cli

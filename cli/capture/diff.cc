@@ -2,16 +2,19 @@
 #include <iostream>
 #include <map>
 #include <string>
+#include <string_view>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
 #include "cli/capture/findings.h"
+#include "cli/capture/guesses.h"
 #include "cli/capture/input.h"
 #include "cli/capture/json_report.h"
 #include "cli/capture/text_report.h"
 #include "cli/command.h"
+#include "cli/output.h"
 #include "cli/policy_file.h"
 #include "policy/offline.h"
 
@@ -23,18 +26,25 @@ namespace {
 class Comparison {
  public:
   Comparison(const policy::Policy& old_policy, const policy::Policy& new_policy)
-      : old_(old_policy), new_(new_policy), summary_{old_policy.version, new_policy.version} {}
+      : old_(old_policy),
+        new_(new_policy),
+        matter_to_old_(GapsThatMatter(old_policy)),
+        matter_to_new_(GapsThatMatter(new_policy)),
+        summary_{old_policy.version, new_policy.version} {}
 
   void Add(const Exchange& exchange) {
     if (!exchange.request) return;
     v1::DecideResponse before;
     v1::DecideResponse after;
+    ++summary_.requests;
     if (!old_.Decide(*exchange.request, exchange.time, before).ok() ||
         !new_.Decide(*exchange.request, exchange.time, after).ok()) {
-      ++undecided_;
-      return;
+      return summary_.unknown.Add("the request cannot be decided; replay says why");
     }
-    ++summary_.requests;
+    for (const Gaps& that_matter : {matter_to_old_, matter_to_new_}) {
+      const std::string_view reason = WhyUnknown(exchange.gaps, that_matter);
+      if (!reason.empty()) return summary_.unknown.Add(reason);
+    }
     const policy::Difference difference = policy::Compare(before, after);
     if (difference == policy::Difference::kNone) return;
 
@@ -59,8 +69,6 @@ class Comparison {
     return summary;
   }
 
-  int64_t undecided() const { return undecided_; }
-
  private:
   // Without the timer, which would split a range into a group for each draw.
   using Side = std::tuple<v1::Verdict, v1::EsmCause, v1::PdnType, std::string, std::string>;
@@ -77,10 +85,11 @@ class Comparison {
 
   policy::OfflineDecider old_;
   policy::OfflineDecider new_;
+  Gaps matter_to_old_;
+  Gaps matter_to_new_;
   DiffSummary summary_;
   std::map<std::tuple<policy::Difference, Side, Side>, Group> groups_;
   absl::flat_hash_set<std::string> subscribers_;
-  int64_t undecided_ = 0;
 };
 
 class Diff final : public Command {
@@ -96,7 +105,9 @@ class Diff final : public Command {
     std::vector<Flag> flags = {
         {"OLD", "", &old_path_, "The policy in force", true},
         {"NEW", "", &new_path_, "The policy to try", true},
-        {"--exit-code", "", &exit_code_, "Exit with 1 if any answer would change"},
+        {"--exit-code", "", &exit_code_, "Exit with 1 if any answer would change, or is unknown"},
+        {"--allow-unknown", "", &allow_unknown_,
+         "With --exit-code: let pass what the input does not show"},
     };
     for (Flag& flag : input_.flags()) flags.push_back(std::move(flag));
     return flags;
@@ -109,24 +120,30 @@ class Diff final : public Command {
     if (!new_policy.ok()) return new_policy.status();
 
     Comparison comparison(**old_policy, **new_policy);
-    auto report = input_.Read([&](const Exchange& exchange) { comparison.Add(exchange); }, true);
+    Progress progress("requests");
+    const auto report =
+        input_.Read([&](const Exchange& exchange) { comparison.Add(exchange); }, progress);
     if (!report.ok()) return report.status();
-    if (comparison.undecided() > 0) {
-      report->warnings.push_back("requests that cannot be decided (replay says why): " +
-                                 std::to_string(comparison.undecided()));
-    }
     const DiffSummary summary = comparison.Summary();
     std::cout << (json ? ToJsonLine(summary, *report)
                        : ToText(summary, *report, input_.several_files()))
               << std::flush;
     PrintWarnings(*report);
-    return exit_code_ && summary.changed > 0 ? ExitCode::kFailure : ExitCode::kSuccess;
+    if (!exit_code_) return ExitCode::kSuccess;
+    if (summary.changed > 0) return ExitCode::kFailure;
+    if (allow_unknown_ ||
+        summary.unknown.total + report->possible_requests + report->damaged_parts == 0) {
+      return ExitCode::kSuccess;
+    }
+    return absl::FailedPreconditionError(
+        "the input does not show that nothing changes; --allow-unknown lets that pass");
   }
 
  private:
   std::string old_path_;
   std::string new_path_;
   bool exit_code_ = false;
+  bool allow_unknown_ = false;
   Input input_;
 };
 

@@ -22,6 +22,19 @@ struct Place {
   const char* unit_name() const { return unit == Unit::kFrame ? "frame" : "line"; }
 };
 
+// What the MME knew of a request, and the input does not show.
+struct Gaps {
+  bool apn = false;
+  // The request names a bearer whose setup was not seen.
+  bool bearer = false;
+  // Only its first digits are real.
+  bool masked_imsi = false;
+  bool imsi = false;
+  bool imei = false;
+  // The serving PLMN, the tracking area or the establishment cause.
+  bool cell = false;
+};
+
 // A request, and what it was answered at the time.
 struct Exchange {
   Place place;
@@ -36,7 +49,8 @@ struct Exchange {
   bool high_priority_access = false;
   // As it is to be shown. Empty: it is not known, and the request has a stand-in.
   std::string imsi;
-  // What the request lacks that the MME may have known.
+  Gaps gaps;
+  // For the reader: what the request lacks, and what is odd about the answer.
   std::vector<std::string> notes;
 };
 
@@ -46,7 +60,14 @@ using ExchangeSink = std::function<void(Exchange)>;
 // What the readers have to say beside the exchanges.
 struct InputReport {
   int64_t s1ap_messages = 0;
+  // NAS messages from a device's own trace.
+  int64_t trace_messages = 0;
   int64_t ciphered_messages = 0;
+  // Those of them that came from a UE, and are not known to be something other than a request.
+  int64_t possible_requests = 0;
+  // Lines, packets and ends of files that could not be read.
+  int64_t damaged_parts = 0;
+  int64_t log_entries = 0;
   // Log entries whose IMSIs stayed pseudonyms.
   int64_t masked_entries = 0;
   std::vector<std::string> warnings;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -22,10 +24,24 @@ struct Replayed {
   std::optional<policy::Request> request;
   absl::Status error;
   v1::DecideResponse ours;
-  // Empty if one of the answers is missing.
+  // Why `ours` is only a guess. Empty if it is not.
+  std::string_view unknown;
+  // Empty if one of the answers is missing or unknown.
   std::optional<policy::Difference> difference;
   // By the real answer.
   std::vector<policy::Ban> broken_rules;
+};
+
+// The requests to which a policy's answer is not known.
+struct Unknowns {
+  void Add(std::string_view reason) {
+    ++total;
+    ++by_reason[reason];
+  }
+
+  int64_t total = 0;
+  // The reasons are static text.
+  std::map<std::string_view, int64_t> by_reason;
 };
 
 struct ReplayTotals {
@@ -34,6 +50,8 @@ struct ReplayTotals {
   int64_t other_verdict_or_cause = 0;
   int64_t other_details = 0;
   int64_t not_compared = 0;
+  // They are among those that are not compared.
+  Unknowns unknown;
   int64_t illegal_rejects = 0;
 };
 
@@ -58,6 +76,8 @@ struct DiffSummary {
   std::string old_version;
   std::string new_version;
   int64_t requests = 0;
+  // They are among `requests`, and neither changed nor unchanged.
+  Unknowns unknown;
   int64_t changed = 0;
   int64_t changed_subscribers = 0;
   // The commonest first.

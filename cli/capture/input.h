@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 #include "cli/capture/exchange.h"
 #include "cli/command.h"
+#include "cli/output.h"
 
 namespace esm::cli {
 
@@ -15,8 +16,8 @@ class Input {
   // The targets are members. The last is positional, and takes all that is left.
   std::vector<Flag> flags();
 
-  // Tells the kind of each file from its content. Shows progress if `show_progress`.
-  absl::StatusOr<InputReport> Read(const ExchangeSink& sink, bool show_progress) const;
+  // Tells the kind of each file from its content, and reads them all as one, in the order of time.
+  absl::StatusOr<InputReport> Read(const ExchangeSink& sink, Progress& progress) const;
 
   bool several_files() const { return paths_.size() > 1; }
 

@@ -13,9 +13,9 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-// A file's name need not be UTF-8.
+// A file's name need not be UTF-8, and a rule's name must not drive the terminal.
 std::string Line(const Json& json) {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+  return json.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + "\n";
 }
 
 Json TextOrNull(const std::string& text) { return text.empty() ? Json() : Json(text); }
@@ -114,6 +114,7 @@ std::string ToJsonLine(const Replayed& replayed) {
   json["real"] = exchange.answer ? AnswerJson(*exchange.answer) : Json();
   if (exchange.emm_cause) json["real_emm_cause"] = *exchange.emm_cause;
   json["difference"] = replayed.difference ? Json(Name(*replayed.difference)) : Json();
+  if (!replayed.unknown.empty()) json["unknown"] = replayed.unknown;
   json["broken_rules"] = BrokenRulesJson(replayed.broken_rules);
   json["notes"] = exchange.notes;
   for (const std::string& warning : replayed.ours.warnings()) json["notes"].push_back(warning);
@@ -128,7 +129,10 @@ std::string ToJsonLine(const DiffSummary& summary, const InputReport& input) {
   json["requests"] = summary.requests;
   json["changed"] = summary.changed;
   json["changed_subscribers"] = summary.changed_subscribers;
+  json["unknown"] = summary.unknown.total;
   json["ciphered_messages"] = input.ciphered_messages;
+  json["possible_requests"] = input.possible_requests;
+  json["damaged_parts"] = input.damaged_parts;
   json["changes"] = Json::array();
   for (const Change& change : summary.changes) json["changes"].push_back(ChangeJson(change));
   return Line(json);

@@ -7,7 +7,12 @@ namespace esm::cli {
 
 enum EmmType : uint8_t {
   kAttachRequest = 0x41,
+  kAttachAccept = 0x42,
+  kAttachReject = 0x44,
+  kTrackingAreaUpdateAccept = 0x49,
   kControlPlaneServiceRequest = 0x4D,
+  kGutiReallocationCommand = 0x50,
+  kSecurityModeCommand = 0x5D,
   kLastEmmType = 0x69,
 };
 
@@ -18,7 +23,17 @@ enum EsmType : uint8_t {
   kActivateDedicatedBearerReject = 0xC7,
   kModifyBearer = 0xC9,
   kDeactivateBearer = 0xCD,
+  kEsmStatus = 0xE8,
   kLastEsmType = 0xEB,
+};
+
+// 9.3.1: the first octet of a protected message.
+enum SecurityHeader : uint8_t {
+  kCiphered = 0x27,
+  // Only a SECURITY MODE COMPLETE has it.
+  kCipheredWithNewContext = 0x47,
+  // Only the container of a CONTROL PLANE SERVICE REQUEST is ciphered.
+  kPartlyCiphered = 0x57,
 };
 
 }  // namespace esm::cli

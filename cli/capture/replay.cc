@@ -7,13 +7,16 @@
 #include <vector>
 
 #include "cli/capture/findings.h"
+#include "cli/capture/guesses.h"
 #include "cli/capture/input.h"
 #include "cli/capture/json_report.h"
 #include "cli/capture/text_report.h"
 #include "cli/command.h"
+#include "cli/output.h"
 #include "cli/policy_file.h"
 #include "nas/digits.h"
 #include "nas/downlink.h"
+#include "policy/file/values.h"
 #include "policy/offline.h"
 
 namespace esm::cli {
@@ -33,15 +36,17 @@ std::vector<policy::Ban> BrokenRules(const Replayed& replayed, policy::Release r
            request ? request->high_priority_access() : replayed.exchange.high_priority_access});
 }
 
-Replayed Judge(const Exchange& exchange, policy::Release release, policy::OfflineDecider& decider) {
+Replayed Judge(const Exchange& exchange, policy::Release release, const Gaps& gaps_that_matter,
+               policy::OfflineDecider& decider) {
   Replayed replayed = {exchange};
   if (exchange.request) {
     replayed.error = decider.Decide(*exchange.request, exchange.time, replayed.ours).status();
     if (replayed.error.ok()) replayed.request = *policy::ReadRequest(*exchange.request);
+    replayed.unknown = WhyUnknown(exchange.gaps, gaps_that_matter);
   }
   if (!exchange.answer) return replayed;
   replayed.broken_rules = BrokenRules(replayed, release);
-  if (!replayed.request) return replayed;
+  if (!replayed.request || !replayed.unknown.empty()) return replayed;
   replayed.difference = policy::Compare(*exchange.answer, replayed.ours);
   // A capture does not tell the grant as the policy states it.
   if (replayed.difference == Difference::kGrant && exchange.place.unit == Place::Unit::kFrame) {
@@ -54,6 +59,7 @@ void Count(const Replayed& replayed, ReplayTotals& totals) {
   if (!replayed.broken_rules.empty()) ++totals.illegal_rejects;
   if (!replayed.exchange.request) return;
   ++totals.requests;
+  if (!replayed.unknown.empty()) totals.unknown.Add(replayed.unknown);
   if (!replayed.difference) {
     ++totals.not_compared;
   } else if (replayed.difference == Difference::kNone) {
@@ -72,8 +78,7 @@ class Replay final : public Command {
             "Show what a policy would answer to captured or logged requests, beside the real "
             "answers.",
             {"esmctl replay --policy=policy.yaml s1ap.pcapng",
-             "esmctl replay --policy=policy.yaml --only-differences decisions.jsonl.1 "
-             "decisions.jsonl",
+             "esmctl replay --policy=policy.yaml --only-differences decisions.jsonl*",
              "esmctl replay --policy=policy.yaml --log-key=decision-log.key "
              "--imsi=001010000000001 --explain decisions.jsonl"}};
   }
@@ -91,25 +96,34 @@ class Replay final : public Command {
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
-    if (!imsi_.empty() && !nas::ParseImsi(imsi_)) {
-      return UsageError("--imsi must be 6 to 15 digits");
+    if (!imsi_.empty()) {
+      const absl::StatusOr<nas::Digits> imsi = policy::ParseWholeImsi(imsi_);
+      if (!imsi.ok()) return UsageError("--imsi must be 6 to 15 digits");
+      imsi_ = imsi->ToString();
     }
     const auto policy = OpenPolicy(policy_path_);
     if (!policy.ok()) return policy.status();
 
     policy::OfflineDecider decider(**policy);
+    const Gaps gaps_that_matter = GapsThatMatter(**policy);
     ReplayTotals totals;
+    Progress progress("requests");
+    const bool at_terminal = isatty(STDOUT_FILENO) != 0;
     const auto replay = [&](Exchange exchange) {
       const bool wanted = imsi_.empty() || exchange.imsi == imsi_;
       if (exchange.request) exchange.request->set_explain(explain_ && wanted);
       // The others are decided too, since they use up capacity.
-      const Replayed replayed = Judge(exchange, (*policy)->release, decider);
+      const Replayed replayed = Judge(exchange, (*policy)->release, gaps_that_matter, decider);
       if (!wanted) return;
       Count(replayed, totals);
-      Print(replayed, json);
+      if (!IsShown(replayed)) return;
+      // Each line of JSON is a request, so a reject without one goes with the summary.
+      const bool aside = json && !exchange.request;
+      if (at_terminal || aside) progress.Erase();
+      (aside ? std::cerr : std::cout)
+          << (json && !aside ? ToJsonLine(replayed) : ToText(replayed, input_.several_files()));
     };
-    // Output at a terminal shows progress by itself.
-    const auto report = input_.Read(replay, isatty(STDOUT_FILENO) == 0);
+    const auto report = input_.Read(replay, progress);
     if (!report.ok()) return report.status();
     if (!imsi_.empty() && report->masked_entries > 0) {
       return UsageError("the log's IMSIs are masked, so --imsi needs --log-key");
@@ -120,16 +134,10 @@ class Replay final : public Command {
   }
 
  private:
-  void Print(const Replayed& replayed, bool json) const {
-    const bool has_request = replayed.exchange.request.has_value();
+  bool IsShown(const Replayed& replayed) const {
+    if (!replayed.broken_rules.empty()) return true;
     const bool differs = replayed.difference.value_or(Difference::kNone) != Difference::kNone;
-    if (replayed.broken_rules.empty() && (!has_request || (only_differences_ && !differs))) return;
-    if (json && has_request) {
-      std::cout << ToJsonLine(replayed);
-    } else {
-      // Each line of JSON is a request, so a reject without one goes with the summary.
-      (json ? std::cerr : std::cout) << ToText(replayed, input_.several_files());
-    }
+    return replayed.exchange.request && (differs || !only_differences_);
   }
 
   std::string policy_path_;

@@ -1,14 +1,18 @@
-// The S1AP messages of a capture (TS 36.413), as tshark decodes them.
+// The S1AP messages of a capture (TS 36.413), and the NAS messages of a device's own trace, as
+// tshark decodes them.
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
-#include "absl/status/status.h"
 #include "absl/time/time.h"
+#include "cli/capture/tshark.h"
 
 namespace esm::cli {
 
@@ -23,6 +27,8 @@ struct NasPdu {
   std::string bytes;
   // tshark found it malformed, or could not account for all of it.
   bool doubtful = false;
+  // Zeros stand in for octets that tshark did not show.
+  bool incomplete = false;
 
   std::optional<uint32_t> emm_type;
   std::string imsi;
@@ -31,6 +37,8 @@ struct NasPdu {
   // Of a SECURITY MODE COMMAND. Zero is EEA0.
   std::optional<uint32_t> ciphering_algorithm;
   std::string esm_container;
+  // Those that an EPS bearer context status IE calls inactive (9.9.2.1).
+  std::bitset<16> inactive_bearers;
 
   std::optional<uint32_t> esm_type;
   std::optional<uint32_t> pti;
@@ -41,12 +49,27 @@ struct NasPdu {
   std::string apn;
 };
 
+struct Endpoint {
+  // Both are empty in a capture that has no headers.
+  std::string address;
+  std::string port;
+
+  auto operator<=>(const Endpoint&) const = default;
+};
+
 struct S1apMessage {
+  // Set by whoever knows the files. Outlives the message.
+  const std::string* file = nullptr;
   int64_t frame = 0;
   absl::Time time;
-  // Address and port.
-  std::string source;
-  std::string destination;
+  Endpoint source;
+  Endpoint destination;
+  // SCTP's. Each direction of an association has its own. Zero: not known.
+  uint32_t verification_tag = 0;
+  // The capture has only the start of the packet.
+  bool cut_short = false;
+  // It is one NAS message with no S1AP around it, so none of the fields below is set but `nas`.
+  bool from_device_trace = false;
 
   // Not the outcome of a procedure.
   bool initiating = false;
@@ -61,11 +84,46 @@ struct S1apMessage {
   // Those that an eNB's setup marks as NB-IoT.
   std::vector<uint32_t> nb_iot_tracking_areas;
   bool lte_m = false;
+  // The E-RABs that it says have failed or are released.
+  std::bitset<16> lost_bearers;
   std::vector<NasPdu> nas;
 };
 
-// Fails as RunTshark() does, perhaps after some messages.
-absl::Status ReadS1ap(const std::string& path,
-                      const std::function<void(const S1apMessage&)>& on_message);
+using MessageSink = std::function<void(S1apMessage)>;
+
+// "1735689600.05", as Wireshark's programs print a time.
+absl::Time ReadEpochSeconds(std::string_view seconds);
+
+// Writes PDML, the one format of tshark that streams and keeps the messages of a packet apart. The
+// path "-" is standard input.
+CommandLine TsharkCommand(const std::string& path);
+
+class PdmlReader {
+ public:
+  explicit PdmlReader(MessageSink sink) : sink_(std::move(sink)) {}
+
+  void Read(std::string_view line);
+
+ private:
+  class Tag;
+
+  void Finish();
+  void ReadPacketField(const Tag& tag);
+  void ReadS1apField(const Tag& tag, S1apMessage& message);
+  static void ReadNasField(const Tag& tag, NasPdu& nas);
+  void CollectOctets(const Tag& tag);
+
+  MessageSink sink_;
+  // What the messages of a packet share.
+  S1apMessage packet_;
+  std::optional<S1apMessage> message_;
+  bool in_nas_ = false;
+  std::string last_plmn_;
+  uint32_t last_ie_ = 0;
+  bool in_lost_bearers_ = false;
+  // Of a message from a device's trace: where it starts, and the octets that no field has shown.
+  size_t nas_position_ = 0;
+  std::vector<bool> unseen_;
+};
 
 }  // namespace esm::cli

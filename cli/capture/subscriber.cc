@@ -8,13 +8,6 @@
 namespace esm::cli {
 namespace {
 
-bool LooksPlain(const NasPdu& pdu) {
-  if (pdu.doubtful) return false;
-  if (pdu.esm_type) return pdu.esm_type >= kActivateDefaultBearer && pdu.esm_type <= kLastEsmType;
-  return pdu.esm_container.empty() && pdu.emm_type >= kAttachRequest &&
-         pdu.emm_type <= kLastEmmType;
-}
-
 void DropBearer(uint32_t bearer_id, std::vector<v1::PdnConnection>& connections) {
   std::erase_if(connections,
                 [&](const auto& each) { return each.default_bearer_id() == bearer_id; });
@@ -26,19 +19,34 @@ void DropBearer(uint32_t bearer_id, std::vector<v1::PdnConnection>& connections)
 
 }  // namespace
 
+bool LooksPlain(const NasPdu& pdu) {
+  if (pdu.doubtful) return false;
+  if (pdu.esm_type) return pdu.esm_type >= kActivateDefaultBearer && pdu.esm_type <= kLastEsmType;
+  return pdu.esm_container.empty() && pdu.emm_type >= kAttachRequest &&
+         pdu.emm_type <= kLastEmmType;
+}
+
 bool Subscriber::IsCiphered(const NasPdu& pdu) const {
   if (pdu.bytes.empty()) return false;
-  // 9.3.1: under 0x57 only the container is ciphered.
-  const char header = pdu.bytes.front();
-  if (header != 0x27 && header != 0x47 && (header != 0x57 || pdu.esm_container.empty())) {
+  const uint8_t header = pdu.bytes.front();
+  if (header != kCiphered && header != kCipheredWithNewContext &&
+      (header != kPartlyCiphered || pdu.esm_container.empty())) {
     return false;
   }
   // The header is the same under null ciphering. Without the algorithm, only the look tells.
   return ciphering ? *ciphering : !LooksPlain(pdu);
 }
 
+void Subscriber::DropBearers(std::bitset<16> bearers) {
+  for (uint32_t id = 0; id < bearers.size(); ++id) {
+    if (bearers[id]) DropBearer(id, connections);
+  }
+}
+
 void Subscriber::FollowBearers(const NasPdu& pdu) {
   constexpr uint32_t kLowestBearerId = 1;
+  // 5.5.3.2.4, 5.6.1.4: both sides drop without a word what the other calls inactive.
+  DropBearers(pdu.inactive_bearers);
   if (!pdu.esm_type || pdu.bearer_id < kLowestBearerId) return;
   const uint32_t bearer_id = *pdu.bearer_id;
   switch (*pdu.esm_type) {

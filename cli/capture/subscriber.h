@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,6 +10,9 @@
 
 namespace esm::cli {
 
+// Whether tshark made sense of all of it, which it hardly ever does of a ciphered message.
+bool LooksPlain(const NasPdu& pdu);
+
 // What a capture has shown of one subscriber so far: the part of an MME's context that can be seen
 // from outside.
 struct Subscriber {
@@ -17,6 +21,8 @@ struct Subscriber {
 
   // Follows the PDN connections through a message that can be read.
   void FollowBearers(const NasPdu& pdu);
+  // A default bearer takes its connection with it.
+  void DropBearers(std::bitset<16> bearers);
 
   // Empty: not seen.
   std::string imsi;
@@ -25,6 +31,7 @@ struct Subscriber {
   std::string stand_in;
   // Empty until a SECURITY MODE COMMAND is seen.
   std::optional<bool> ciphering;
+  bool sent_ciphered = false;
   bool lte_m = false;
   // The capture holds the attach, so `connections` lacks none.
   bool attach_seen = false;

@@ -45,7 +45,7 @@ std::string Describe(const v1::DecideResponse& answer) {
                           word(answer.re_attempt().other_rats_allowed()),
                           word(answer.re_attempt().equivalent_plmns_allowed()));
   }
-  return answer.decided_by().empty() ? text : text + " [" + answer.decided_by() + "]";
+  return answer.decided_by().empty() ? text : text + " [" + ShowName(answer.decided_by()) + "]";
 }
 
 std::string DescribeRequest(const Replayed& replayed) {
@@ -57,9 +57,9 @@ std::string DescribeRequest(const Replayed& replayed) {
       std::string(Name(message.procedure)) + (message.in_attach ? " in an attach" : ""),
       absl::StrFormat("PTI %d", message.pti)};
   if (!message.apn.empty()) {
-    parts.push_back("APN " + message.apn);
+    parts.push_back("APN " + ShowName(message.apn));
   } else if (!replayed.ours.apn().empty()) {
-    parts.push_back("taken as APN " + replayed.ours.apn());
+    parts.push_back("taken as APN " + ShowName(replayed.ours.apn()));
   }
   if (message.pdn_type) parts.emplace_back(Name(*message.pdn_type));
   if (message.low_priority) parts.emplace_back("low priority");
@@ -77,10 +77,21 @@ std::string DescribeRealAnswer(const Exchange& exchange) {
   return "no answer that can be read";
 }
 
-std::string DescribeCiphered(const InputReport& input) {
-  if (input.s1ap_messages == 0) return "";
-  return absl::StrFormat("%s; %s could not be read.\n", Count(input.s1ap_messages, "S1AP message"),
-                         Count(input.ciphered_messages, "ciphered NAS message"));
+std::string DescribeUnknown(const Unknowns& unknown, const InputReport& input) {
+  std::string text;
+  for (const auto& [reason, requests] : unknown.by_reason) {
+    text += Count(requests, "request") + " unknown: " + std::string(reason) + ".\n";
+  }
+  std::vector<std::string> read;
+  if (input.s1ap_messages > 0) read.push_back(Count(input.s1ap_messages, "S1AP message"));
+  if (input.trace_messages > 0) read.push_back(Count(input.trace_messages, "traced NAS message"));
+  if (read.empty()) return text;
+  absl::StrAppendFormat(&text, "%s; %s could not be read", absl::StrJoin(read, " and "),
+                        Count(input.ciphered_messages, "ciphered NAS message"));
+  if (input.possible_requests > 0) {
+    absl::StrAppendFormat(&text, ", and %d of them may be requests", input.possible_requests);
+  }
+  return text + ".\n";
 }
 
 }  // namespace
@@ -99,7 +110,10 @@ std::string ToText(const Replayed& replayed, bool name_file) {
   for (const policy::Ban& ban : replayed.broken_rules) {
     text += Row("ILLEGAL", std::string(ban.reason) + " (" + std::string(ban.clause) + ")");
   }
-  if (replayed.request) text += Row("policy", Describe(replayed.ours));
+  if (replayed.request) {
+    text += Row(replayed.unknown.empty() ? "policy" : "guess", Describe(replayed.ours));
+  }
+  if (!replayed.unknown.empty()) text += Row("UNKNOWN", std::string(replayed.unknown));
   for (const std::string& step : replayed.ours.explanation().steps()) text += Row("", step);
   for (const std::string& note : exchange.notes) text += Row("note", note);
   for (const std::string& warning : replayed.ours.warnings()) text += Row("note", warning);
@@ -112,7 +126,7 @@ std::string ToText(const ReplayTotals& totals, const InputReport& input) {
       "grant, %d not compared.\n%s broke an inclusion rule.\n%s",
       Count(totals.requests, "request"), totals.same, totals.other_verdict_or_cause,
       totals.other_details, totals.not_compared, Count(totals.illegal_rejects, "real reject"),
-      DescribeCiphered(input));
+      DescribeUnknown(totals.unknown, input));
 }
 
 std::string ToText(const DiffSummary& summary, const InputReport& input, bool name_file) {
@@ -120,11 +134,11 @@ std::string ToText(const DiffSummary& summary, const InputReport& input, bool na
   for (const Change& change : summary.changes) {
     text += Printable(absl::StrFormat("%s of %s%s: another %s", Count(change.requests, "request"),
                                       Count(change.subscribers, "subscriber"),
-                                      change.apn().empty() ? "" : " on " + change.apn(),
+                                      change.apn().empty() ? "" : " on " + ShowName(change.apn()),
                                       std::string(Name(change.difference))));
     const bool moved = change.old_answer.apn() != change.apn() && !change.old_answer.apn().empty();
     text += "\n" + Row("old", Describe(change.old_answer) +
-                                  (moved ? " on " + change.old_answer.apn() : ""));
+                                  (moved ? " on " + ShowName(change.old_answer.apn()) : ""));
     text += Row("new", Describe(change.new_answer));
     text += Row("first", Describe(change.place, name_file) +
                              (change.imsi.empty() ? "" : ", IMSI " + change.imsi));
@@ -133,7 +147,7 @@ std::string ToText(const DiffSummary& summary, const InputReport& input, bool na
   absl::StrAppendFormat(&text, "%d of %s would change, for %s.\n", summary.changed,
                         Count(summary.requests, "answer"),
                         Count(summary.changed_subscribers, "subscriber"));
-  return text + DescribeCiphered(input);
+  return text + DescribeUnknown(summary.unknown, input);
 }
 
 }  // namespace esm::cli

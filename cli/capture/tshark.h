@@ -1,3 +1,4 @@
+// Runs tshark, and the programs that come with it.
 #pragma once
 
 #include <functional>
@@ -9,9 +10,13 @@
 
 namespace esm::cli {
 
-// Runs tshark to its end, with no shell, and passes on each line of its output. Fails with
-// NOT_FOUND if it is not installed, and with DATA_LOSS and its last words if it fails.
-absl::Status RunTshark(std::vector<std::string> arguments,
-                       const std::function<void(std::string_view)>& on_line);
+// A program and its arguments.
+using CommandLine = std::vector<std::string>;
+
+// Runs the programs to their end, with no shell, each reading what the one before it writes. Passes
+// on each line of the last one's output. Fails with NOT_FOUND if one is not installed, and with
+// DATA_LOSS and the last complaint if one fails.
+absl::Status RunPipeline(std::vector<CommandLine> pipeline,
+                         const std::function<void(std::string_view)>& on_line);
 
 }  // namespace esm::cli

@@ -1,93 +1,90 @@
 #include "cli/capture/ue_directory.h"
 
-#include <algorithm>
-
 #include "nas/digits.h"
 
 namespace esm::cli {
 namespace {
 
-// TS 36.413 9.3.6.
-enum ProcedureCode : uint8_t {
-  kHandoverNotification = 2,
-  kPathSwitchRequest = 3,
-  kErabSetup = 5,
-  kErabModify = 6,
-  kErabRelease = 7,
-  kInitialContextSetup = 9,
-  kDownlinkNasTransport = 11,
-  kInitialUeMessage = 12,
-  kUplinkNasTransport = 13,
-  kUeCapabilityInfoIndication = 22,
-  kUeContextRelease = 23,
-};
-
-// The same in both directions.
-std::string Association(const S1apMessage& message) {
-  const auto [low, high] = std::minmax(message.source, message.destination);
-  return low + "-" + high;
-}
-
-const std::string& Mme(const S1apMessage& message) {
-  return DirectionOf(message) == Direction::kDownlink ? message.source : message.destination;
-}
-
-}  // namespace
-
-Direction DirectionOf(const S1apMessage& message) {
-  if (!message.initiating) return Direction::kNeither;
-  switch (message.procedure_code.value_or(0)) {
+// Which way a procedure starts. Empty for one that tells nothing of a UE or its cell.
+std::optional<Direction> StartOf(uint32_t procedure_code) {
+  switch (procedure_code) {
+    case kHandoverPreparation:
     case kHandoverNotification:
     case kPathSwitchRequest:
+    case kErabReleaseIndication:
     case kInitialUeMessage:
     case kUplinkNasTransport:
-    case kUeCapabilityInfoIndication: return Direction::kUplink;
+    case kS1Setup:
+    case kUeCapabilityInfoIndication:
+    case kEnbConfigurationUpdate:
+    case kErabModificationIndication: return Direction::kUplink;
     case kErabSetup:
     case kErabModify:
     case kErabRelease:
     case kInitialContextSetup:
-    case kDownlinkNasTransport: return Direction::kDownlink;
-    default: return Direction::kNeither;
+    case kDownlinkNasTransport:
+    case kUeContextRelease: return Direction::kDownlink;
+    default: return std::nullopt;
   }
+}
+
+}  // namespace
+
+std::optional<Direction> DirectionOf(const S1apMessage& message) {
+  const auto start = message.procedure_code ? StartOf(*message.procedure_code) : std::nullopt;
+  if (!start || message.initiating) return start;
+  return start == Direction::kUplink ? Direction::kDownlink : Direction::kUplink;
 }
 
 std::shared_ptr<Ue> UeDirectory::Follow(const S1apMessage& message) {
-  for (const uint32_t code : message.nb_iot_tracking_areas) {
-    nb_iot_tracking_areas_.emplace(Association(message), code);
-  }
+  const std::optional<Direction> direction = DirectionOf(message);
+  if (!direction) return nullptr;
+  const bool is_new = message.initiating && (message.procedure_code == kInitialUeMessage ||
+                                             message.procedure_code == kPathSwitchRequest ||
+                                             message.procedure_code == kHandoverNotification);
+  Association& association =
+      associations_.Of(message, direction == Direction::kUplink, message.enb_ue_id && !is_new);
+  association.nb_iot_tracking_areas.insert(message.nb_iot_tracking_areas.begin(),
+                                           message.nb_iot_tracking_areas.end());
   if (!message.enb_ue_id) return nullptr;
-  if (message.procedure_code == kUeContextRelease && !message.initiating) Release(message);
-  if (DirectionOf(message) == Direction::kNeither) return nullptr;
+  if (message.procedure_code == kUeContextRelease) {
+    if (!message.initiating) Release(message, association);
+    return nullptr;
+  }
 
-  std::shared_ptr<Ue> ue = Find(message);
-  by_enb_id_[{Association(message), *message.enb_ue_id}] = ue;
+  std::shared_ptr<Ue> ue = Find(message, association);
+  association.ues[*message.enb_ue_id] = ue;
+  ue->last_seen = message.time;
   if (message.mme_ue_id) {
     ue->mme_ue_id = message.mme_ue_id;
-    by_mme_id_[{Mme(message), *message.mme_ue_id}] = ue;
+    by_mme_id_[{association.mme, *message.mme_ue_id}] = ue;
   }
   Recognize(message.s_tmsi, *ue);
-  NoteAccess(message, *ue);
+  // What a handover's preparation names is the cell that the UE may go to.
+  if (direction == Direction::kUplink && message.procedure_code != kHandoverPreparation) {
+    NoteAccess(message, association, *ue);
+  }
   return ue;
 }
 
-std::shared_ptr<Ue> UeDirectory::Find(const S1apMessage& message) {
+std::shared_ptr<Ue> UeDirectory::Find(const S1apMessage& message, const Association& association) {
   // Ids are used again, and the release of their last use need not be in the capture.
   if (message.procedure_code == kInitialUeMessage) return std::make_shared<Ue>();
-  const auto at_enb = by_enb_id_.find({Association(message), *message.enb_ue_id});
-  if (at_enb != by_enb_id_.end() &&
+  const auto at_enb = association.ues.find(*message.enb_ue_id);
+  if (at_enb != association.ues.end() &&
       (!at_enb->second->mme_ue_id || at_enb->second->mme_ue_id == message.mme_ue_id)) {
     return at_enb->second;
   }
   if (message.mme_ue_id) {
-    if (auto ue = by_mme_id_[{Mme(message), *message.mme_ue_id}].lock()) return ue;
+    if (auto ue = by_mme_id_[{association.mme, *message.mme_ue_id}].lock()) return ue;
   }
   return std::make_shared<Ue>();
 }
 
 // After a handover the UE lives on under its new eNB's id.
-void UeDirectory::Release(const S1apMessage& message) {
-  by_enb_id_.erase({Association(message), *message.enb_ue_id});
-  const auto at_mme = by_mme_id_.find({Mme(message), message.mme_ue_id.value_or(0)});
+void UeDirectory::Release(const S1apMessage& message, Association& association) {
+  association.ues.erase(*message.enb_ue_id);
+  const auto at_mme = by_mme_id_.find({association.mme, message.mme_ue_id.value_or(0)});
   if (at_mme != by_mme_id_.end() && at_mme->second.expired()) by_mme_id_.erase(at_mme);
 }
 
@@ -98,17 +95,17 @@ void UeDirectory::Recognize(const STmsi& s_tmsi, Ue& ue) {
   if (ue.subscriber->imsi.empty()) ue.subscriber = known->second;
 }
 
-void UeDirectory::NoteAccess(const S1apMessage& message, Ue& ue) const {
+void UeDirectory::NoteAccess(const S1apMessage& message, const Association& association, Ue& ue) {
   if (message.establishment_cause &&
       v1::EstablishmentCause_IsValid(*message.establishment_cause + 1)) {
     ue.access.set_establishment_cause(
         static_cast<v1::EstablishmentCause>(*message.establishment_cause + 1));
   }
   if (message.lte_m) ue.subscriber->lte_m = true;
-  if (!message.tracking_area_code || DirectionOf(message) != Direction::kUplink) return;
+  if (!message.tracking_area_code) return;
   ue.access.set_tracking_area_code(*message.tracking_area_code);
   if (nas::ParsePlmn(message.plmn)) ue.access.set_serving_plmn(message.plmn);
-  if (nb_iot_tracking_areas_.contains({Association(message), *message.tracking_area_code})) {
+  if (association.nb_iot_tracking_areas.contains(*message.tracking_area_code)) {
     ue.access.set_rat(v1::RAT_NB_IOT);
   }
 }

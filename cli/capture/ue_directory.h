@@ -5,20 +5,40 @@
 #include <map>
 #include <memory>
 #include <optional>
-#include <set>
-#include <string>
 #include <utility>
 
+#include "absl/time/time.h"
+#include "cli/capture/associations.h"
 #include "cli/capture/s1ap.h"
 #include "cli/capture/subscriber.h"
 #include "esm/v1/decision.pb.h"
 
 namespace esm::cli {
 
-enum class Direction : uint8_t { kUplink, kDownlink, kNeither };
+// TS 36.413 9.3.6.
+enum ProcedureCode : uint8_t {
+  kHandoverPreparation = 0,
+  kHandoverNotification = 2,
+  kPathSwitchRequest = 3,
+  kErabSetup = 5,
+  kErabModify = 6,
+  kErabRelease = 7,
+  kErabReleaseIndication = 8,
+  kInitialContextSetup = 9,
+  kDownlinkNasTransport = 11,
+  kInitialUeMessage = 12,
+  kUplinkNasTransport = 13,
+  kS1Setup = 17,
+  kUeCapabilityInfoIndication = 22,
+  kUeContextRelease = 23,
+  kEnbConfigurationUpdate = 29,
+  kErabModificationIndication = 50,
+};
 
-// kNeither for a message that carries no NAS to or from a UE, and tells nothing of one.
-Direction DirectionOf(const S1apMessage& message);
+enum class Direction : uint8_t { kUplink, kDownlink };
+
+// Empty for a message that tells nothing of a UE or its cell.
+std::optional<Direction> DirectionOf(const S1apMessage& message);
 
 // One UE-associated logical S1 connection.
 struct Ue {
@@ -26,6 +46,9 @@ struct Ue {
   std::shared_ptr<Subscriber> subscriber = std::make_shared<Subscriber>();
   v1::Access access;
   std::optional<uint32_t> mme_ue_id;
+  absl::Time last_seen;
+  // How many messages it has yet to send for its attach, before which it can ask for nothing else.
+  int attach_messages_due = 0;
 };
 
 class UeDirectory {
@@ -37,19 +60,15 @@ class UeDirectory {
   void Identify(const NasPdu& pdu, Direction direction, Ue& ue);
 
  private:
-  // An id, and the association or the MME within which it is unique.
-  using Key = std::pair<std::string, uint32_t>;
-
-  std::shared_ptr<Ue> Find(const S1apMessage& message);
-  void Release(const S1apMessage& message);
+  std::shared_ptr<Ue> Find(const S1apMessage& message, const Association& association);
+  void Release(const S1apMessage& message, Association& association);
   void Recognize(const STmsi& s_tmsi, Ue& ue);
-  void NoteAccess(const S1apMessage& message, Ue& ue) const;
+  static void NoteAccess(const S1apMessage& message, const Association& association, Ue& ue);
 
-  std::map<Key, std::shared_ptr<Ue>> by_enb_id_;
-  // This one lasts through a handover.
-  std::map<Key, std::weak_ptr<Ue>> by_mme_id_;
+  Associations associations_;
+  // By the MME and its id, which lasts through a handover.
+  std::map<std::pair<Endpoint, uint32_t>, std::weak_ptr<Ue>> by_mme_id_;
   std::map<std::pair<uint32_t, uint32_t>, std::shared_ptr<Subscriber>> by_s_tmsi_;
-  std::set<Key> nb_iot_tracking_areas_;
 };
 
 }  // namespace esm::cli

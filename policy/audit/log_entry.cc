@@ -9,10 +9,6 @@
 namespace esm::policy {
 namespace {
 
-// Enough for the PLMN, and for the TAC, so that rules on those still match.
-constexpr size_t kImsiDigitsKept = 6;
-constexpr size_t kImeiDigitsKept = 8;
-
 // The typed form has no place for the bearer identity of the header.
 bool HasTypedForm(const nas::Uplink& message) {
   return message.kind == nas::UplinkKind::kRequest && message.fault.empty() &&

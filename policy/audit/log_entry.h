@@ -1,10 +1,16 @@
 // What the decision log keeps of a decision.
 #pragma once
 
+#include <cstddef>
+
 #include "esm/v1/decision_log.pb.h"
 #include "policy/audit/pseudonyms.h"
 
 namespace esm::policy {
+
+// Of a masked identity. Enough for the PLMN, and for the TAC, so that rules on those still match.
+inline constexpr size_t kImsiDigitsKept = 6;
+inline constexpr size_t kImeiDigitsKept = 8;
 
 // Takes out the UE's bytes, which can carry identities and passwords, and the explanations. What
 // is left gets the same verdict, cause and IEs.

@@ -9,10 +9,16 @@ cc_library(
 
 cc_test(
     name = "capture_test",
-    srcs = ["replay_test.cc"],
+    srcs = [
+        "forms_test.cc",
+        "logs_test.cc",
+        "replay_test.cc",
+        "replaying.h",
+    ],
     data = ["//cli:esmctl"],
     deps = [
         ":capture_builder",
+        "//cli/capture:decision_log",
         "//policy:decide",
         "//policy/file:load",
         "//server/observe:decision_log",

@@ -33,6 +33,10 @@ std::string Pdu(int procedure, const std::vector<std::string>& ies, bool outcome
   return FromHex((outcome ? "20" : "00") + Hex(procedure, 1) + "40" + PerLength(body));
 }
 
+std::string ErabList(int ie, int bearer_id) {
+  return Ie(ie, "00" + Ie(35, Hex(bearer_id << 1, 1) + "0640"));
+}
+
 std::string Labels(const std::string& apn) {
   std::string hex;
   const std::vector<std::string> labels = absl::StrSplit(apn, '.');
@@ -95,6 +99,18 @@ std::string S1Connection::ErabSetup(const std::string& nas) const {
   return Pdu(5, {MmeUeId(mme_ue_id), EnbUeId(enb_ue_id), Ie(16, "00" + Ie(17, item))});
 }
 
+std::string S1Connection::ErabSetupFailed(int bearer_id) const {
+  return Pdu(5, {MmeUeId(mme_ue_id), EnbUeId(enb_ue_id), ErabList(29, bearer_id)}, true);
+}
+
+std::string S1Connection::ErabModifyFailed(int bearer_id) const {
+  return Pdu(6, {MmeUeId(mme_ue_id), EnbUeId(enb_ue_id), ErabList(32, bearer_id)}, true);
+}
+
+std::string S1Connection::ErabReleased(int bearer_id) const {
+  return Pdu(8, {MmeUeId(mme_ue_id), EnbUeId(enb_ue_id), ErabList(110, bearer_id)});
+}
+
 std::string S1Connection::PathSwitch() const {
   return Pdu(3, {EnbUeId(enb_ue_id), MmeUeId(mme_ue_id, 88), Tai()});
 }
@@ -104,6 +120,33 @@ std::string S1Connection::ReleaseComplete() const {
 }
 
 std::string NbIotS1Setup() { return Pdu(17, {Ie(64, "00 400040 00f110 0000" + Ie(232, "00"))}); }
+
+std::string Gsmtap(const std::string& nas) {
+  const std::string gsmtap =
+      "02041200 00000000 00000000" + Hex(nas[0] == '0' ? 0 : 1, 1) + "000000" + nas;
+  const std::string udp = "1279 1279" + Hex(8 + Size(gsmtap), 2) + "0000" + gsmtap;
+  return FromHex("4500" + Hex(20 + Size(udp), 2) + "0000 0000 40 11 0000 7f000001 7f000001" + udp);
+}
+
+// Big-endian.
+CaptureBuilder::CaptureBuilder(Link link)
+    : pcap_(FromHex("a1b2c3d4 0002 0004 00000000 00000000 0000ffff" +
+                    Hex(static_cast<int>(link), 4))) {}
+
+CaptureBuilder& CaptureBuilder::Packet(const std::string& bytes) {
+  last_packet_ = bytes;
+  return Retransmit();
+}
+
+CaptureBuilder& CaptureBuilder::UseSecondPath(bool second) {
+  network_ = second ? "c63364" : "c00002";
+  return *this;
+}
+
+std::string CaptureBuilder::Rotate() {
+  constexpr size_t kFileHeaderSize = 24;
+  return std::exchange(pcap_, pcap_.substr(0, kFileHeaderSize));
+}
 
 CaptureBuilder& CaptureBuilder::ToMme(const std::vector<std::string>& messages, int enb) {
   return Add(messages, enb, kMmeHost);
@@ -119,9 +162,8 @@ CaptureBuilder& CaptureBuilder::Add(const std::vector<std::string>& messages, in
     sctp += "0003" + Hex(16 + message.size(), 2) + Hex(next_tsn_++, 4) + "0001 0000 00000012" +
             ToHex(message + std::string(-message.size() % 4, '\0'));
   }
-  last_packet_ = FromHex("4500" + Hex(20 + Size(sctp), 2) + "0000 4000 40 84 0000 c00002" +
-                         Hex(from, 1) + "c00002" + Hex(to, 1) + sctp);
-  return Retransmit();
+  return Packet(FromHex("4500" + Hex(20 + Size(sctp), 2) + "0000 4000 40 84 0000" + network_ +
+                        Hex(from, 1) + network_ + Hex(to, 1) + sctp));
 }
 
 CaptureBuilder& CaptureBuilder::Retransmit() {

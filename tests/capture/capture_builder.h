@@ -31,6 +31,10 @@ struct S1Connection {
   std::string Up(const std::string& nas) const;
   std::string Down(const std::string& nas) const;
   std::string ErabSetup(const std::string& nas) const;
+  // E-RAB SETUP RESPONSE, E-RAB MODIFY RESPONSE and E-RAB RELEASE INDICATION.
+  std::string ErabSetupFailed(int bearer_id) const;
+  std::string ErabModifyFailed(int bearer_id) const;
+  std::string ErabReleased(int bearer_id) const;
   std::string PathSwitch() const;
   std::string ReleaseComplete() const;
 
@@ -41,8 +45,24 @@ struct S1Connection {
 // Makes tracking area 1, which all connections are in, one of NB-IoT.
 std::string NbIotS1Setup();
 
+// A GSMTAP packet of raw IP around a NAS message, which leaves the direction unmarked.
+std::string Gsmtap(const std::string& nas);
+
+// Link types, as a pcap file numbers them.
+enum class Link { kRawIp = 101, kSrsranNas = 148, kSrsranS1ap = 150 };
+
 class CaptureBuilder {
  public:
+  CaptureBuilder() : CaptureBuilder(Link::kRawIp) {}
+  explicit CaptureBuilder(Link link);
+
+  // Adds these bytes as a packet.
+  CaptureBuilder& Packet(const std::string& bytes);
+  // Later packets go between other addresses of the same hosts: 198.51.100.x, not 192.0.2.x.
+  CaptureBuilder& UseSecondPath(bool second = true);
+  // Gives the file so far, and starts another.
+  std::string Rotate();
+
   // Each adds one packet, 10 ms after the last, with an SCTP chunk for each message.
   CaptureBuilder& ToMme(const std::vector<std::string>& messages, int enb = 1);
   CaptureBuilder& ToEnb(const std::vector<std::string>& messages, int enb = 1);
@@ -55,8 +75,8 @@ class CaptureBuilder {
  private:
   CaptureBuilder& Add(const std::vector<std::string>& messages, int from, int to);
 
-  // The file header: big-endian, raw IP.
-  std::string pcap_{"\xA1\xB2\xC3\xD4\0\2\0\4\0\0\0\0\0\0\0\0\0\0\xFF\xFF\0\0\0\x65", 24};
+  std::string pcap_;
+  std::string network_ = "c00002";
   std::string last_packet_;
   // 2025-01-01T00:00:00Z.
   int64_t milliseconds_ = 1'735'689'600'000;

@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
-#include "absl/strings/str_split.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "nlohmann/json.hpp"
@@ -11,6 +10,7 @@
 #include "policy/file/load.h"
 #include "server/observe/decision_log.h"
 #include "tests/capture/capture_builder.h"
+#include "tests/capture/replaying.h"
 #include "tests/support/support.h"
 
 namespace esm::test {
@@ -20,62 +20,6 @@ using nlohmann::json;
 using testing::HasSubstr;
 using testing::Not;
 using testing::SizeIs;
-
-constexpr const char* kPolicy = R"(
-home_plmns: [001-01]
-default_apn: internet
-emergency_apn: sos
-apns: {internet: {}, ims: {}, sos: {}, busy: {}, meters: {rats: [lte_m]}}
-causes:
-  26: {back_off: {min: 1m, max: 10m}}
-  27: {back_off: 12m}
-rules:
-  - {name: closed, when: {apn: busy}, reject: 26}
-)";
-constexpr const char* kBarsAlice =
-    "  - {name: barred, when: {imsi_prefix: ['001010000000001']}, reject: 8}\n";
-constexpr const char* kAlice = "001010000000001";
-constexpr const char* kBob = "001010000000002";
-
-std::string PolicyFile(const std::string& more_rules = "") {
-  return WriteTempFile("policy.yaml", kPolicy + more_rules);
-}
-
-std::string File(const CaptureBuilder& capture) { return WriteTempFile("s1ap", capture.pcap()); }
-
-std::string Attach(const std::string& imsi, const std::string& apn) {
-  return AttachRequest(ImsiIdentity(imsi), "0201d011" + ApnIe(apn));
-}
-
-ProgramResult Replay(std::vector<std::string> arguments, const std::string& more_rules = "") {
-  arguments.insert(arguments.begin(), {"replay", "--policy=" + PolicyFile(more_rules)});
-  return RunEsmctl(arguments);
-}
-
-std::vector<json> Lines(const ProgramResult& result) {
-  EXPECT_EQ(result.exit_code, 0) << result.err;
-  const std::vector<std::string> texts = absl::StrSplit(result.out, '\n', absl::SkipEmpty());
-  std::vector<json> lines;
-  lines.reserve(texts.size());
-  for (const std::string& text : texts) lines.push_back(json::parse(text));
-  return lines;
-}
-
-// `expected` is JSON with apostrophes for quotes. Keys that it lacks may hold anything.
-void ExpectHas(const json& actual, const std::string& expected) {
-  const json wanted = json::parse(absl::StrReplaceAll(expected, {{"'", "\""}})).flatten();
-  for (const auto& [path, value] : wanted.items()) {
-    const json::json_pointer pointer(path);
-    EXPECT_TRUE(actual.contains(pointer) && actual.at(pointer) == value)
-        << path << " is not " << value << " in " << actual;
-  }
-}
-
-void ExpectLines(const ProgramResult& result, const std::vector<std::string>& expected) {
-  const std::vector<json> lines = Lines(result);
-  ASSERT_THAT(lines, SizeIs(expected.size())) << result.out << result.err;
-  for (size_t i = 0; i < lines.size(); ++i) ExpectHas(lines[i], expected[i]);
-}
 
 TEST(ReplayCapture, ReadsARealPhonesAttach) {
   const std::string path = FieldDataPath("attach.pcap");
@@ -218,13 +162,6 @@ TEST(ReplayCapture, ShowsWhatComesBeforeACut) {
   const ProgramResult result = Replay({"--json", WriteTempFile("cut.pcap", cut)});
   ExpectLines(result, {"{'imsi':'001010000000001'}"});
   EXPECT_THAT(result.err, HasSubstr("cut short"));
-}
-
-void ExpectOneLine(const ProgramResult& result, int exit_code, const std::string& words) {
-  EXPECT_EQ(result.exit_code, exit_code);
-  EXPECT_EQ(result.out, "");
-  EXPECT_THAT(result.err, HasSubstr(words));
-  EXPECT_EQ(result.err.find('\n'), result.err.size() - 1) << result.err;
 }
 
 TEST(ReplayInput, WhatCannotBeReadIsOneLine) {

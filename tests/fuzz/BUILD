@@ -2,12 +2,24 @@ package(default_testonly = True)
 
 cc_library(
     name = "targets",
-    srcs = ["targets.cc"],
-    hdrs = ["targets.h"],
+    srcs = [
+        "input_targets.cc",
+        "targets.cc",
+    ],
+    hdrs = [
+        "input_targets.h",
+        "targets.h",
+    ],
     deps = [
+        "//cli/capture",
+        "//cli/capture:decision_log",
+        "//cli/inspect:pasted_hex",
+        "//cli/inspect:written_request",
+        "//nas:padding",
         "//policy:forecast",
         "//policy:offline",
         "//policy/file:load",
+        "//policy/file:printable",
     ],
 )
 

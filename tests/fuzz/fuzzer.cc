@@ -5,6 +5,7 @@
 #include <iostream>
 #include <string_view>
 
+#include "tests/fuzz/input_targets.h"
 #include "tests/fuzz/targets.h"
 
 namespace {
@@ -16,7 +17,11 @@ auto ChosenTarget() {
   if (name == "downlink") return esm::test::FuzzDownlink;
   if (name == "policy") return esm::test::FuzzPolicy;
   if (name == "list_file") return esm::test::FuzzListFile;
-  std::cerr << "ESMD_FUZZ_TARGET must be uplink, downlink, policy or list_file\n";
+  if (name == "hex") return esm::test::FuzzHex;
+  if (name == "request_line") return esm::test::FuzzRequestLine;
+  if (name == "decision_log") return esm::test::FuzzDecisionLog;
+  if (name == "pdml") return esm::test::FuzzPdml;
+  std::cerr << "ESMD_FUZZ_TARGET must name one of the targets of ./dev fuzz\n";
   std::_Exit(2);
 }
 

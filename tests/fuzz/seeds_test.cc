@@ -5,6 +5,7 @@
 
 #include "gtest/gtest.h"
 #include "policy/file/load.h"
+#include "tests/fuzz/input_targets.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/support.h"
 
@@ -37,6 +38,21 @@ TEST(FuzzSeeds, Policy) {
 
 TEST(FuzzSeeds, ListFile) {
   for (const char* name : {"table.csv", "lines.csv"}) RunEachStart(FuzzListFile, Seed(name));
+}
+
+TEST(FuzzSeeds, Hex) {
+  for (const char* name : {"wireshark.dump", "hexdump.dump"}) RunEachStart(FuzzHex, Seed(name));
+}
+
+TEST(FuzzSeeds, RequestLine) {
+  for (const char* name : {"api.request", "words.request"})
+    RunEachStart(FuzzRequestLine, Seed(name));
+}
+
+TEST(FuzzSeeds, DecisionLog) { RunEachStart(FuzzDecisionLog, Seed("decisions.jsonl")); }
+
+TEST(FuzzSeeds, Pdml) {
+  for (const char* name : {"s1ap.pdml", "trace.pdml"}) RunEachStart(FuzzPdml, Seed(name));
 }
 
 }  // namespace

@@ -20,12 +20,6 @@ namespace {
 
 constexpr absl::Time kNow = absl::FromUnixSeconds(1'900'000'000);
 
-void Require(bool holds, std::string_view what) {
-  if (holds) return;
-  std::cerr << "does not hold: " << what << '\n';
-  std::abort();
-}
-
 const policy::Policy& FixedPolicy() {
   static const policy::LoadedPolicy loaded = policy::ParsePolicy(R"(
 release: 18
@@ -108,6 +102,12 @@ policy::LoadedPolicy ParseWithList(std::string_view text, std::string_view list)
 }
 
 }  // namespace
+
+void Require(bool holds, std::string_view what) {
+  if (holds) return;
+  std::cerr << "does not hold: " << what << '\n';
+  std::abort();
+}
 
 void FuzzUplink(std::string_view input) {
   if (input.size() < 2) return;

@@ -5,6 +5,8 @@
 
 namespace esm::test {
 
+void Require(bool holds, std::string_view what);
+
 // Two bytes that choose what the MME knows, then a UE's message, which is decided.
 void FuzzUplink(std::string_view input);
 // A network's message, which is read, forecast, and written again.

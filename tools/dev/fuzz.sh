@@ -3,7 +3,7 @@
 # Corpora, logs and findings are kept in the cache, so a later run goes on from an earlier one.
 source tools/dev/common.sh
 
-all=(uplink downlink policy list_file)
+all=(uplink downlink policy list_file hex request_line decision_log pdml)
 seconds=600
 if [[ ${1:-} =~ ^[1-9][0-9]*$ ]]; then
   seconds=$1
@@ -23,6 +23,13 @@ plant() {
   case $1 in
     policy) cp "$seeds"/*.yaml deploy/policies/*.yaml "$2" ;;
     list_file) cp "$seeds"/*.csv "$2" ;;
+    hex) cp "$seeds"/*.dump "$2" ;;
+    request_line) cp "$seeds"/*.request "$2" ;;
+    pdml) cp "$seeds"/*.pdml "$2" ;;
+    decision_log)
+      cp "$seeds"/*.jsonl "$2"
+      gzip -c "$seeds"/*.jsonl >"$2/seed.gz"
+      ;;
     *)
       while read -r line; do
         count=$((count + 1))

@@ -1,0 +1,25 @@
+// Reads any number of capture files as one capture.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "cli/capture/exchange.h"
+#include "cli/capture/s1ap.h"
+
+namespace esm::cli {
+
+struct CaptureFile {
+  // As it is to be shown.
+  std::string name;
+  // Where another program can open it.
+  std::string path;
+};
+
+// Gives the messages in the order of time, whatever that of the files, each with its file and its
+// frame there. What comes before the damage in a file is used, with a warning.
+absl::Status ReadCaptureFiles(const std::vector<CaptureFile>& files, const MessageSink& sink,
+                              InputReport& report);
+
+}  // namespace esm::cli
