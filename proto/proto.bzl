@@ -6,12 +6,12 @@ def _generate(name, src, imports, extension, flags, plugins = []):
         name = name + "_sources",
         srcs = [src] + imports,
         outs = outs,
-        cmd = "src=$(location {src}); $(location @system_protobuf//:protoc) -I$${{src%{src}}} {flags} $$src".format(
+        cmd = "src=$(location {src}); $(location //third_party:protoc) -I$${{src%{src}}} {flags} $$src".format(
             src = src,
             flags = flags,
         ),
         tags = ["generated_cc"],
-        tools = ["@system_protobuf//:protoc"] + plugins,
+        tools = ["//third_party:protoc"] + plugins,
     )
     return outs
 
@@ -36,7 +36,7 @@ def cc_proto(name, src, imports = [], grpc = False, visibility = None):
         deps = ["//third_party:protobuf"] + [":%s_proto" % each for each in imports],
     )
     if grpc:
-        plugin = "@system_grpc//:grpc_cpp_plugin"
+        plugin = "//third_party:grpc_cpp_plugin"
         flags = "--grpc_out=$(RULEDIR) --plugin=protoc-gen-grpc=$(location %s)" % plugin
         header, source = _generate(name + "_grpc", src, import_files, ".grpc.pb", flags, [plugin])
         native.cc_library(

@@ -45,7 +45,7 @@ genrule(
     name = "descriptors",
     srcs = ["//proto:sources"],
     outs = ["policy_test.descriptors"],
-    cmd = "$(location @system_protobuf//:protoc) -Iproto --include_imports --include_source_info " +
+    cmd = "$(location //third_party:protoc) -Iproto --include_imports --include_source_info " +
           "-o$@ esm/v1/policy_test.proto",
-    tools = ["@system_protobuf//:protoc"],
+    tools = ["//third_party:protoc"],
 )
