@@ -6,6 +6,7 @@ cc_test(
         "//nas:apn",
         "//nas:digits",
         "//nas:downlink",
+        "//nas:hex",
         "//nas:tft",
         "//nas:uplink",
         "//tests/support:samples",

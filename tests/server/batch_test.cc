@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "google/protobuf/unknown_field_set.h"
 #include "gtest/gtest.h"
 
 namespace esm::server {
@@ -54,6 +55,24 @@ TEST(Batch, IsReadAsProtobufWouldReadIt) {
     }
   }
   EXPECT_GT(readable, 500);
+}
+
+TEST(Batch, MayHoldUnknownFieldsOfEveryWireType) {
+  v1::DecideStreamRequest batch;
+  batch.add_requests()->set_imsi("1");
+  google::protobuf::UnknownFieldSet& unknown = *batch.GetReflection()->MutableUnknownFields(&batch);
+  unknown.AddVarint(90, ~uint64_t{0});
+  unknown.AddFixed32(91, 1);
+  unknown.AddFixed64(92, 1);
+  unknown.AddLengthDelimited(93, "later");
+  unknown.AddGroup(94)->AddGroup(95)->AddLengthDelimited(1, "no request");
+  const std::string twice = batch.SerializeAsString() + batch.SerializeAsString();
+  std::vector<std::string_view> requests;
+  ASSERT_TRUE(SplitBatch(twice, requests).ok());
+  EXPECT_EQ(requests.size(), 2);
+
+  EXPECT_FALSE(SplitBatch(twice.substr(0, twice.size() - 2), requests).ok()) << "an open group";
+  EXPECT_FALSE(SplitBatch(twice + std::string(1 << 20, '\x13'), requests).ok()) << "deep groups";
 }
 
 TEST(Batch, ThatIsCutShortIsRefused) {
