@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# clean_root.sh DIST, as root: makes a new Debian 12 root, and runs install_test.sh in it on the
-# packages in DIST. CLEAN_ROOT_TAR may name the archive of such a root, which saves the download.
+# clean_root.sh DIST, as root: makes a new root of this system's release, and tests the tarball and
+# then the packages of DIST in it. CLEAN_ROOT_TAR may name the archive of a root to use instead.
 set -euo pipefail
 
 # Not under /tmp, which is often mounted nodev or noexec.
@@ -11,12 +11,17 @@ chmod 755 "$root"
 if [[ -n ${CLEAN_ROOT_TAR:-} ]]; then
   tar -C "$root" -xf "$CLEAN_ROOT_TAR"
 else
-  echo "making a Debian 12 root" >&2
-  debootstrap --variant=minbase bookworm "$root" >/dev/null
+  release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+  components=main
+  if grep -qx ID=ubuntu /etc/os-release; then components+=,universe; fi
+  echo "making a root of $release" >&2
+  debootstrap --variant=minbase --components="$components" "$release" "$root" >/dev/null
 fi
 mkdir "$root/dist"
-cp "$1"/*.deb "$(dirname "$0")/install_test.sh" "$root/dist"
+cp "$1"/*.deb "$1"/esmd-*.tar.gz "$(dirname "$0")"/*.sh "$root/dist"
 
 # In these namespaces no mount and no process outlasts the test.
-unshare --pid --fork --kill-child --mount-proc="$root/proc" chroot "$root" \
-  env -i PATH=/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive bash /dist/install_test.sh
+for test in tarball_test.sh install_test.sh; do
+  unshare --pid --fork --kill-child --mount-proc="$root/proc" chroot "$root" \
+    env -i PATH=/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive bash "/dist/$test"
+done

@@ -11,22 +11,10 @@ policy=/etc/esmd/policy.yaml
 # A PDN CONNECTIVITY REQUEST with PTI 1 for the APN "busy", and its reject with #26.
 request=0201d01128050462757379
 reject=0201d11a
-passed=0
 
-# check WHAT PATTERN COMMAND... passes if the command succeeds and its output matches.
-check() {
-  local output
-  if ! output=$("${@:3}" 2>&1) || ! [[ $output =~ $2 ]]; then
-    printf 'FAILED: %s\n%s\n' "$1" "$output"
-    tail /tmp/esmd.log 2>/dev/null
-    exit 1
-  fi
-  echo "ok: $1"
-  passed=$((passed + 1))
-}
+# shellcheck source=tests/package/checks.sh
+source /dist/checks.sh
 
-refused() { ! "$@"; }
-apt_get() { apt-get -y -qq --no-install-recommends -o Dpkg::Use-Pty=0 "$@"; }
 setting() { sed -n "s/^$1=//p" "$unit"; }
 as() { setpriv --reuid="$1" --regid="$(id -g "$1")" --init-groups "${@:2}"; }
 ask() { echo "001010000000001 $request" | as "$1" /tmp/mme -t "$2"; }
@@ -38,11 +26,7 @@ start_service() {
   install -d -o "$user" -g "$(setting Group)" -m "$(setting RuntimeDirectoryMode)" /run/esmd
   as "$user" sh -c "umask $(setting UMask); . /etc/default/esmd; echo \$\$ >/run/esmd/pid
     exec $(setting ExecStart)" >>/tmp/esmd.log 2>&1 &
-  for _ in {1..100}; do
-    esmctl status >/dev/null 2>&1 && return
-    sleep 0.2
-  done
-  check "esmd starts" . esmctl status
+  await esmctl status
 }
 
 stop_service() {
