@@ -4,19 +4,19 @@ source tools/dev/common.sh
 
 case ${1:-} in
   micro)
-    need_packages libbenchmark-dev
+    need_build_packages libbenchmark-dev
     build //tests/bench:micro
     bazel-bin/tests/bench/micro "${@:2}"
     ;;
   pool)
-    need_packages libgmock-dev libgtest-dev nats-server
+    need_build_packages libgmock-dev libgtest-dev nats-server
     build //server:esmd //tests/bench/storage:pool
     scratch=$(mktemp -d)
     trap 'rm -rf "$scratch"' EXIT
     TEST_TMPDIR=$scratch bazel-bin/tests/bench/storage/pool "${@:2}"
     ;;
   *)
-    need_packages libbenchmark-dev libnghttp2-dev python3 redis-server
+    need_build_packages libbenchmark-dev libnghttp2-dev python3 redis-server
     build //cli:esmctl //server:esmd //tests/bench/drive \
       //tests/bench:{drive_library,micro,null_server}
     exec python3 -B -m tests.bench.compare "$@"

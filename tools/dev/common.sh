@@ -22,18 +22,7 @@ as_root() {
   fi
 }
 
-# Installs those of the Debian packages that are missing. It starts none of their services.
-need_packages() {
-  command -v dpkg-query >/dev/null || die "this needs Debian 12, with: $*"
-  local package missing=()
-  for package; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-      missing+=("$package")
-  done
-  ((${#missing[@]})) || return 0
-  say "installing ${missing[*]}"
-  as_root bash tools/dev/install_packages.sh "${missing[@]}" >&2
-}
+source tools/dev/requirements.sh
 
 # need_go_tool NAME MODULE@VERSION builds a pinned Go program into TOOLS_DIR.
 need_go_tool() {
@@ -45,21 +34,17 @@ need_go_tool() {
   echo "$2" >"$stamp"
 }
 
-need_build_packages() {
-  need_packages bazel-bootstrap bazel-bootstrap-data bazel-platforms bazel-rules-java bazel-skylib \
-    g++ libabsl-dev libcli11-dev libgrpc++-dev libnats-dev libprotobuf-dev librocksdb-dev \
-    libspdlog-dev libssl-dev libsystemd-dev libyaml-cpp-dev nlohmann-json3-dev prometheus-cpp-dev \
-    pkgconf protobuf-compiler protobuf-compiler-grpc tzdata zlib1g-dev
-}
-
-need_test_packages() {
-  need_build_packages
-  need_packages curl jq libbenchmark-dev libgmock-dev libgtest-dev libnghttp2-dev nats-server \
-    openssl prometheus python3-grpcio python3-protobuf tshark
+# The Bazel that need_build_packages has chosen. With ESMD_STRICT set, a warning stops the build.
+bazel() {
+  local flags=()
+  [[ -z ${ESMD_STRICT:-} ]] || flags+=(--config=strict)
+  # It would complain of the line in .bazelrc that is for Bazel 7.
+  [[ $BAZEL_RELEASE != debian ]] || flags+=(--ui_event_filters=-warning)
+  "$BAZEL" "$1" "${flags[@]}" "${@:2}"
 }
 
 build() {
-  need_build_packages
+  [[ -n $BAZEL ]] || need_build_packages
   say "building $*"
   bazel build --show_result=0 "$@"
 }

@@ -39,7 +39,7 @@ plant() {
   esac
 }
 
-need_packages clang-22 libclang-rt-22-dev
+need_build_packages clang-22 libclang-rt-22-dev
 # The links are left pointing at the plain build.
 flags=(--config=fuzz --symlink_prefix=/)
 build "${flags[@]}" //tests/fuzz:fuzzer

@@ -3,7 +3,7 @@
 # ./dev load --test tests this command itself.
 source tools/dev/common.sh
 
-need_packages python3
+need_build_packages python3
 # v0.120.0 needs a newer Go than Debian 12's.
 need_go_tool ghz github.com/bojand/ghz/cmd/ghz@v0.117.0 || die "cannot install ghz"
 build //cli:esmctl //server:esmd

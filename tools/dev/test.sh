@@ -13,6 +13,13 @@ flags=(--keep_going --build_event_json_file="$events")
 field_data=${ESMD_FIELD_DATA:-../shared/field-data}
 [[ -d $field_data ]] && flags+=(--test_env=ESMD_FIELD_DATA="$(realpath "$field_data")")
 
+# The tests see the system's folders alone, and any that holds a program that they need.
+path=/usr/sbin:/usr/bin:/sbin:/bin
+for program in curl jq nats-server openssl promtool tshark; do
+  PATH=$path type -P "$program" >/dev/null || path+=:$(dirname "$(type -P "$program")")
+done
+flags+=(--test_env=PATH="$path")
+
 status=0
 bazel test "${flags[@]}" "$@" || status=$?
 

@@ -1,0 +1,8 @@
+filegroup(
+    name = "requirements",
+    srcs = [
+        "common.sh",
+        "requirements.sh",
+    ],
+    visibility = ["//tests/dev:__pkg__"],
+)
