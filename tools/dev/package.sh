@@ -47,7 +47,8 @@ ls -1 dist/*.deb dist/esmd-*
 
 if (($#)); then
   # The project has no mail address to give as the maintainer's.
-  lintian --fail-on error --suppress-tags malformed-contact dist/*.deb
+  lintian --fail-on error --suppress-tags bogus-mail-host-in-debian-changelog,malformed-contact \
+    dist/*.deb
   as_root bash tests/package/image_test.sh dist/esmd-*.oci.tar
   as_root bash tests/package/clean_root.sh dist
 fi
