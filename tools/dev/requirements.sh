@@ -124,7 +124,7 @@ find_bazel() {
     jdk=${BAZEL%/bin/*}/lib/jvm
     [[ ! -x $jdk/bin/java ]] || export JAVA_HOME=$jdk
     return
-  done < <(type -aP bazel bazelisk)
+  done <<<"$(type -aP bazel bazelisk)"
 }
 
 # need_build_packages [PACKAGE...] asks for all at once, so that one message can list what is missing.
