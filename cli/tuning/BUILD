@@ -12,6 +12,8 @@ cc_library(
         "expectation.cc",
         "expectation.h",
         "test.cc",
+        "test_device.cc",
+        "test_device.h",
         "test_file.cc",
         "test_file.h",
     ],

@@ -46,6 +46,29 @@ absl::StatusOr<int> ParseCauseOrNone(std::string_view text) {
   return policy::ParseEnum(text, *v1::EsmCause_descriptor());
 }
 
+// The keys whose values are times, and may be ranges.
+bool IsTime(std::string_view key) {
+  return key == "back_off" || key == "t3402" || key == "t3346" || key == "back_after";
+}
+
+std::optional<policy::DurationRange> ActualTime(std::string_view key, const Observed& observed) {
+  if (key == "back_after") return observed.back_after;
+  const v1::DecideResponse& answer = observed.answer;
+  const v1::BackOff* timer = nullptr;
+  if (key == "back_off" && answer.has_back_off()) timer = &answer.back_off();
+  if (key == "t3402" && answer.has_t3402()) timer = &answer.t3402();
+  if (key == "t3346" && answer.has_t3346()) timer = &answer.t3346();
+  if (timer == nullptr) return std::nullopt;
+  return policy::DurationRange{LengthOf(*timer), LengthOf(*timer)};
+}
+
+std::string ShowNumber(uint32_t number) { return number == 0 ? kNone : std::to_string(number); }
+
+absl::StatusOr<uint32_t> ParseNumberOrNone(std::string_view text) {
+  if (policy::Fold(text) == kNone) return 0;
+  return policy::ParseNumber(text.starts_with('#') ? text.substr(1) : text);
+}
+
 std::string Expected(std::string_view key, const Node& node, policy::Report& report) {
   const auto number = static_cast<int>(node.number);
   if (key == "verdict") return ShowEnum(*v1::Verdict_descriptor(), number);
@@ -54,7 +77,10 @@ std::string Expected(std::string_view key, const Node& node, policy::Report& rep
     return ShowCause(policy::Read(&node, ParseCauseOrNone, report).value_or(0));
   }
   if (key == "esm_message") return Hex(policy::Read(&node, ParsePastedHex, report).value_or(""));
-  if (key == "apn") return nas::NormalizeApn(node.text);
+  if (key == "emm_cause" || key == "replaces_bearer_id") {
+    return ShowNumber(policy::Read(&node, ParseNumberOrNone, report).value_or(0));
+  }
+  if (key == "apn" || key == "activation_apn") return nas::NormalizeApn(node.text);
   if (key == "decided_by") return node.text;
   if (key == "re_attempt" && !node.Has("absence")) {
     return ShowReAttempt(node.Flag("other_rats", true), node.Flag("equivalent_plmns", true));
@@ -69,7 +95,11 @@ std::string Actual(std::string_view key, const v1::DecideResponse& answer) {
   if (key == "esm_message" && !answer.esm_message().empty()) return Hex(answer.esm_message());
   if (key == "apn") return answer.apn();
   if (key == "decided_by") return answer.decided_by();
-  if (key == "back_off" && answer.has_back_off()) return nas::Describe(LengthOf(answer.back_off()));
+  if (key == "emm_cause") return ShowNumber(answer.emm_cause());
+  if (key == "replaces_bearer_id") return ShowNumber(answer.replaces_bearer_id());
+  if (key == "activation_apn" && !answer.activation_apn().empty()) {
+    return nas::NormalizeApn(answer.activation_apn());
+  }
   if (key == "re_attempt" && answer.has_re_attempt()) {
     return ShowReAttempt(answer.re_attempt().other_rats_allowed(),
                          answer.re_attempt().equivalent_plmns_allowed());
@@ -86,7 +116,7 @@ std::vector<Expectation> ReadExpectations(const Node& expect, policy::Report& re
     const Node& node = key.value();
     if (node.kind == Node::Kind::kFaulty) continue;
     Expectation& added = expectations.emplace_back(Expectation{key.text, key.place});
-    if (key.text == "back_off" && !policy::SaysNoTimer(node)) {
+    if (IsTime(key.text) && !policy::SaysNoTimer(node)) {
       added.range = policy::ReadRange(node, report);
     }
     added.value = added.range ? ShowRange(*added.range) : Expected(key.text, node, report);
@@ -94,12 +124,13 @@ std::vector<Expectation> ReadExpectations(const Node& expect, policy::Report& re
   return expectations;
 }
 
-std::optional<std::string> Mismatch(const Expectation& expected, const v1::DecideResponse& answer) {
-  const std::string actual = Actual(expected.key, answer);
-  const absl::Duration timer = LengthOf(answer.back_off());
-  const bool met = expected.range ? answer.has_back_off() && timer >= expected.range->min &&
-                                        timer <= expected.range->max
-                                  : actual == expected.value;
+std::optional<std::string> Mismatch(const Expectation& expected, const Observed& observed) {
+  const v1::DecideResponse& answer = observed.answer;
+  const std::optional<policy::DurationRange> time = ActualTime(expected.key, observed);
+  const std::string actual = time ? ShowRange(*time) : Actual(expected.key, answer);
+  const bool met =
+      expected.range ? time && time->min >= expected.range->min && time->max <= expected.range->max
+                     : actual == expected.value;
   if (met) return std::nullopt;
   return absl::StrFormat("%s: expected %s, got %s (decided by %s)", expected.key, expected.value,
                          actual, answer.decided_by());

@@ -24,7 +24,13 @@ struct Expectation {
 
 std::vector<Expectation> ReadExpectations(const policy::Node& expect, policy::Report& report);
 
+struct Observed {
+  const v1::DecideResponse& answer;
+  // From the soonest to the latest that a UE sends the request again. Empty unless it was refused.
+  std::optional<policy::DurationRange> back_after;
+};
+
 // What was expected and what came. Empty if the answer is as expected.
-std::optional<std::string> Mismatch(const Expectation& expected, const v1::DecideResponse& answer);
+std::optional<std::string> Mismatch(const Expectation& expected, const Observed& observed);
 
 }  // namespace esm::cli

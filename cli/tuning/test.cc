@@ -9,6 +9,7 @@
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/tuning/diagnostics.h"
+#include "cli/tuning/test_device.h"
 #include "cli/tuning/test_file.h"
 #include "nas/digits.h"
 #include "policy/file/load.h"
@@ -43,6 +44,7 @@ void RunCase(const TestCase& test, Subject& subject, policy::Report& failures) {
   absl::Time now = test.start;
   v1::DecideRequest request;
   v1::DecideResponse answer;
+  TestDevice last_device;
   for (const TestStep& step : test.steps) {
     now += step.wait;
     if (step.request) request = *step.request;
@@ -53,8 +55,10 @@ void RunCase(const TestCase& test, Subject& subject, policy::Report& failures) {
       if (!outcome.ok()) return failures.Error(step.place, std::string(outcome.status().message()));
       subject.reached.insert(outcome->rule);
     }
+    const Observed observed{answer,
+                            last_device.Receive(*policy::ReadRequest(request), answer, now)};
     for (const Expectation& expected : step.expectations) {
-      if (const auto mismatch = Mismatch(expected, answer)) {
+      if (const auto mismatch = Mismatch(expected, observed)) {
         failures.Error(expected.place, *mismatch);
       }
     }

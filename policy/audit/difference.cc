@@ -30,7 +30,10 @@ bool SameGrant(const v1::DecideResponse& a, const v1::DecideResponse& b) {
 
 Difference Compare(const v1::DecideResponse& a, const v1::DecideResponse& b) {
   if (a.verdict() != b.verdict()) return Difference::kVerdict;
-  if (a.esm_cause() != b.esm_cause()) return Difference::kCause;
+  // A log from before the EMM cause had a field says nothing of it.
+  const bool emm_differs =
+      a.emm_cause() != 0 && b.emm_cause() != 0 && a.emm_cause() != b.emm_cause();
+  if (a.esm_cause() != b.esm_cause() || emm_differs) return Difference::kCause;
   if (BackOff(a) != BackOff(b)) return Difference::kBackOff;
   if (ReAttempt(a) != ReAttempt(b)) return Difference::kReAttempt;
   if (a.verdict() == v1::VERDICT_ACCEPT && !SameGrant(a, b)) return Difference::kGrant;

@@ -52,6 +52,9 @@ Apn ReadApn(const std::string& name, const Node& entry, Report& report) {
       .capacity = ReadCapacity(entry, "apn/" + name, report),
       .follow_gateway_back_off = entry.Flag("follow_gateway_back_off"),
   };
+  if (!apn.follow_gateway_back_off && entry.Flag("follow_gateway_back_off_for_low_priority")) {
+    apn.follow_gateway_back_off = apn.follow_for_low_priority_only = true;
+  }
   if (const auto types = ReadNonEmpty(entry, "pdn_types", report); !types.empty()) {
     apn.pdn_types = ReadPdnTypes(types);
   }

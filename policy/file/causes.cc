@@ -92,6 +92,19 @@ absl::StatusOr<nas::Cause> ParseCause(std::string_view text) {
   return cause;
 }
 
+// 5.5.1.2.5.
+void ReadEmmCause(const Node* node, nas::Cause cause, IeChoice& ies, Report& report) {
+  if (node == nullptr || node->number == nas::AttachReject::kEsmFailure) return;
+  if (node->number == nas::MobilityReject::kNoSuitableCells &&
+      cause == nas::Cause::kUserAuthenticationFailed) {
+    ies.emm_cause = nas::MobilityReject::kNoSuitableCells;
+  } else {
+    report.Error(
+        node->place,
+        "the EMM cause must be 19, or with ESM cause #29 it may be 15 (TS 24.301 5.5.1.2.5)");
+  }
+}
+
 absl::StatusOr<Check> ParseRemappableCheck(std::string_view text) {
   std::vector<std::string> names;
   for (const CheckInfo& info : AllChecks()) {
@@ -113,6 +126,7 @@ void ReadCauses(const Node& root, Policy& policy, Report& report) {
     const std::optional<nas::Cause> cause = Read(&key, ParseCause, report);
     if (!cause) continue;
     IeChoice ies = ReadIes(key.value(), *cause, {Situation{policy.release}}, {}, report);
+    ReadEmmCause(key.value().Find("emm_cause"), *cause, ies, report);
     AddOnce(policy.causes, *cause, std::move(ies), key, report);
   }
   for (const Node& key : root.Each("gtpv2_causes")) {

@@ -42,6 +42,12 @@ std::string_view Contradiction(const Condition& when, const Policy& policy) {
       (when.in_attach == true || !when.request_type.empty())) {
     return "only a PDN connectivity request has a request type, or comes in an attach";
   }
+  if (!when.procedure.Admits(kPdnConnectivity) && when.no_apn == true) {
+    return "only a PDN connectivity request names an APN, or none";
+  }
+  if (!when.gtpv2_cause.empty() && !when.failure.Admits(FailureKind::kGatewayRefusal)) {
+    return "only a gateway's refusal has a GTPv2 cause";
+  }
   return {};
 }
 
@@ -130,8 +136,11 @@ void CheckRules(std::span<const Node> nodes, const Policy& policy, Report& repor
     const Rule& rule = rules[i];
     if (rule.capacity) WarnOfIdleCapacity(nodes[i], rule, report);
     const auto counts = [&](const Rule& cover) {
-      return !IsCongestion(cover) || IsCongestion(rule) ||
-             !NamesProcedure(rule.when, /*passes_congestion=*/true);
+      // Each of these is passed over for some disconnects and modifications.
+      const bool spares =
+          (IsCongestion(cover) && !IsCongestion(rule)) ||
+          (cover.reject && cover.when.procedure.empty() && !cover.when.on_failure());
+      return !spares || !NamesProcedure(rule.when, /*passes_congestion=*/true);
     };
     if (const std::string_view why = Contradiction(rule.when, policy); !why.empty()) {
       Warn(nodes[i], "", why, report);
@@ -155,13 +164,18 @@ void CheckReplacements(std::span<const Node> nodes, const Policy& policy, Report
   for (size_t i = 0; i < entries.size(); ++i) {
     const ApnReplacement& entry = entries[i];
     const auto counts = [&](const ApnReplacement& cover) {
-      return !cover.only_if_unknown || entry.only_if_unknown;
+      if (!cover.only_if_unknown && !cover.only_if_unsubscribed) return true;
+      return (entry.only_if_unknown || entry.only_if_unsubscribed) &&
+             cover.only_if_unknown >= entry.only_if_unknown &&
+             cover.only_if_unsubscribed >= entry.only_if_unsubscribed;
     };
     if (const std::string_view why = Contradiction(entry.when, policy); !why.empty()) {
       Warn(nodes[i], "", why, report);
     } else if (!entry.when.procedure.Admits(kPdnConnectivity)) {
       Warn(nodes[i], "", "only a PDN connectivity request names an APN", report);
-    } else if (entry.only_if_unknown && policy.apns.contains("*")) {
+    } else if (entry.when.on_failure()) {
+      Warn(nodes[i], "", "only a rule can match a failure", report);
+    } else if (entry.only_if_unknown && !entry.only_if_unsubscribed && policy.apns.contains("*")) {
       Warn(nodes[i], " a named APN", "with \"*\" under \"apns\", none is unknown", report);
     } else if (const auto* cover = FindCover(policy.apn_replacements, entry, effort, counts)) {
       Warn(nodes[i], "", Shadowing(nodes[cover - entries.data()]), report);

@@ -50,9 +50,13 @@ void ReadNetwork(const Node& root, Policy& policy, Report& report) {
   ReadApns(root, policy, report);
   policy.default_apn = ReadKnownApn(root.Find("default_apn"), policy, report);
   policy.emergency_apn = ReadKnownApn(root.Find("emergency_apn"), policy, report);
+  policy.open_emergency_apn = root.Flag("open_emergency_apn");
+  policy.device_limit = ReadDeviceLimit(root.Find("device_limit"), report);
   ReadBearerLimits(root, policy, report);
   const Node* mobility = root.Find("mobility");
-  if (const Node* back_off = mobility == nullptr ? nullptr : mobility->Find("back_off")) {
+  if (mobility == nullptr) return;
+  policy.t3402 = ReadT3402(mobility->Find("t3402"), report);
+  if (const Node* back_off = mobility->Find("back_off")) {
     policy.mobility_back_off = ReadT3346(*back_off, report).value_or(policy.mobility_back_off);
   }
 }

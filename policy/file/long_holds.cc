@@ -20,14 +20,18 @@ void WarnOfHold(nas::Cause cause, const BackOffChoice& back_off, Place place, Re
   nas::Reject reject = {.procedure = nas::Procedure::kPdnConnectivity, .pti = 1, .cause = cause};
   if (deactivated) reject.ies.back_off = nas::Timer3::Deactivated();
   const v1::UeForecast forecast = Forecast(reject, {});
+  std::string notes;
+  for (const std::string& note : forecast.notes()) notes += ". " + note;
   if (forecast.retry() != v1::RETRY_AFTER_SWITCH_OFF && forecast.retry() != v1::RETRY_AFTER_WAIT) {
-    return;
+    if (notes.empty()) return;
+    return report.Warn(warning::kPermanentOnAndroid, place,
+                       absl::StrFormat("#%d has no timer%s", nas::Number(cause), notes));
   }
   std::string effect = forecast.summary();
   effect.front() = absl::ascii_tolower(effect.front());
   report.Warn(warning::kLongHold, place,
-              absl::StrFormat("after #%d with %s, %s (TS 24.301 6.5.1.4)", nas::Number(cause),
-                              deactivated ? "a deactivated timer" : "no timer", effect));
+              absl::StrFormat("after #%d with %s, %s (TS 24.301 6.5.1.4)%s", nas::Number(cause),
+                              deactivated ? "a deactivated timer" : "no timer", effect, notes));
 }
 
 // One that has an entry under `causes` is reported there.
@@ -38,6 +42,8 @@ void WarnOfBareCause(nas::Cause cause, const Policy& policy, Place place, Report
 void CheckCauses(const Node& root, const Policy& policy, Report& report) {
   for (const Node& key : root.Each("causes")) {
     const auto cause = static_cast<nas::Cause>(*ParseEnum(key.text, *v1::EsmCause_descriptor()));
+    // There is nothing to mend where the cause can have no timer.
+    if (BackOffBan(cause, {policy.release})) continue;
     WarnOfHold(cause, IesFor(policy, cause).back_off, key.place, report);
   }
   for (const std::string_view section : {"gtpv2_causes", "check_causes"}) {

@@ -22,14 +22,20 @@ class Names {
     const Node* node = entry.Find("name");
     if (node == nullptr) return {};
     const std::string& name = node->text;
-    const auto is_same = [&](const CheckInfo& check) { return check.name == name; };
+    const auto check = std::ranges::find(AllChecks(), name, &CheckInfo::name);
+    const bool names_check = check != AllChecks().end();
     if (name.size() > kLongest || std::any_of(name.begin(), name.end(), absl::ascii_iscntrl)) {
       report.Error(node->place, absl::StrFormat("a name is one line of up to %d bytes", kLongest));
-    } else if (std::any_of(AllChecks().begin(), AllChecks().end(), is_same)) {
+    } else if (names_check && check->reserved) {
       report.Error(node->place, absl::StrFormat("%s is the name of a built-in check", Quote(name)));
     } else if (const auto [first, is_new] = lines_.emplace(name, node->place.line); !is_new) {
       report.Error(node->place, absl::StrFormat("the name %s is already used on line %d",
                                                 Quote(name), first->second));
+    } else if (names_check) {
+      report.Warn(warning::kCheckName, node->place,
+                  absl::StrFormat("%s is also the name of a built-in check, so answers and metrics "
+                                  "will not tell the two apart",
+                                  Quote(name)));
     }
     return name;
   }
@@ -75,6 +81,10 @@ std::vector<Rule> ReadRules(const Node& root, const Policy& policy, WhenReader& 
     rule.when = when.ReadWhen(entry.Find("when"));
     rule.capacity = ReadCapacity(entry, "rule/" + rule.name, report);
     CheckAction(entry, report);
+    if (rule.when.on_failure() && (entry.Has("accept") || entry.Has("capacity"))) {
+      report.Error(entry.place,
+                   "a rule that matches a failure needs \"reject\": it is too late to accept");
+    }
     ReadReject(entry, policy, rule, report);
   }
   return rules;
@@ -91,6 +101,7 @@ std::vector<ApnReplacement> ReadApnReplacements(const Node& root, const Policy& 
         .when = when.ReadWhen(entry.Find("when")),
         .apn = ReadKnownApn(entry.Find("apn"), policy, report),
         .only_if_unknown = entry.Flag("only_if_unknown"),
+        .only_if_unsubscribed = entry.Flag("only_if_unsubscribed"),
     });
   }
   return replacements;

@@ -1,12 +1,15 @@
 #include "policy/file/timers.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "esm/v1/policy.pb.h"
 #include "nas/timer.h"
 #include "policy/file/ranges.h"
+#include "policy/file/text.h"
 #include "policy/file/values.h"
 #include "policy/inclusion.h"
 
@@ -92,6 +95,44 @@ std::optional<DurationRange> ReadT3346(const Node& back_off, Report& report) {
   }
   const bool fits = FitsTimer<nas::Timer2>(*range, back_off.place, "TS 24.008 10.5.7.4", report);
   return fits ? range : std::nullopt;
+}
+
+T3402Choice ReadT3402(const Node* t3402, Report& report) {
+  if (t3402 == nullptr) return {};
+  T3402Choice choice{.follows_back_off = false};
+  if (Fold(t3402->text) == "none") return choice;
+  const std::optional<absl::Duration> duration = Read(t3402, ParseDuration, report);
+  if (duration == absl::ZeroDuration()) {
+    report.Error(t3402->place, "T3402 must be above zero; \"none\" leaves it out");
+  } else if (duration && FitsTimer<nas::Timer2>({*duration, *duration}, t3402->place,
+                                                "TS 24.008 10.5.7.4", report)) {
+    choice.fixed = nas::Timer2::AtLeast(*duration);
+  }
+  return choice;
+}
+
+std::optional<DeviceLimit> ReadDeviceLimit(const Node* limit, Report& report) {
+  // The time of each request is kept for the whole span.
+  constexpr int kMostRequests = 1000;
+  const std::optional<double> per_second = Read(limit, ParseRate, report);
+  if (!per_second) return std::nullopt;
+  const std::string& text = limit->text;
+  const size_t end = text.find_first_not_of("0123456789");
+  int requests = 0;
+  if (text.find_first_of(".,") == end || !absl::SimpleAtoi(text.substr(0, end), &requests) ||
+      requests > kMostRequests) {
+    report.Error(limit->place,
+                 absl::StrFormat("%s is not a whole number of up to %d requests in a span of time, "
+                                 "such as 30/h",
+                                 Quote(text), kMostRequests));
+    return std::nullopt;
+  }
+  const absl::Duration span = absl::Milliseconds(std::llround(1000 * requests / *per_second));
+  if (const auto ban =
+          TimerValueBan(nas::Cause::kInsufficientResources, nas::Timer3::AtLeast(span))) {
+    report.Error(limit->place, "the span is too long: " + ban->ToString());
+  }
+  return DeviceLimit{requests, span};
 }
 
 std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report& report) {

@@ -18,6 +18,12 @@ BackOffChoice ReadBackOff(const Node& back_off, nas::Cause cause, Report& report
 // The `back_off` of `mobility`. Empty if it is wrong.
 std::optional<DurationRange> ReadT3346(const Node& back_off, Report& report);
 
+// The `t3402` of `mobility`, which may be null.
+T3402Choice ReadT3402(const Node* t3402, Report& report);
+
+// The `device_limit`, which may be null.
+std::optional<DeviceLimit> ReadDeviceLimit(const Node* limit, Report& report);
+
 // The `capacity`, `reserve` and `paced_back_off` of an APN or a rule.
 std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report& report);
 

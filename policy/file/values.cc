@@ -266,6 +266,14 @@ absl::StatusOr<DigitsRange> ParseImsiRange(std::string_view text) {
   return DigitsRange{*first, *last};
 }
 
+absl::StatusOr<nas::Digits> ParseWholeImei(std::string_view text) {
+  std::string digits = WithoutSpaces(text);
+  // Labels print it as 35-209900-176148-1.
+  std::erase(digits, '-');
+  return OrWrong(nas::ParseImei(digits), text,
+                 "an IMEI of 14 to 16 digits, with any leading zeros");
+}
+
 absl::StatusOr<nas::Digits> ParseTac(std::string_view text) {
   const std::optional<nas::Digits> tac = nas::Digits::Parse(WithoutSpaces(text));
   return OrWrong(tac && tac->size() == 8 ? tac : std::nullopt, text,
@@ -292,6 +300,10 @@ absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text) {
   if (!last.ok()) return last.status();
   if (*last < *first) return Wrong(text, "ends before it starts");
   return NumberRange{*first, *last};
+}
+
+absl::StatusOr<uint32_t> ParseGtpv2Refusal(std::string_view text) {
+  return NumberBetween(text, 64, 255, "a GTPv2 cause that refuses");
 }
 
 absl::StatusOr<uint32_t> ParseUeRelease(std::string_view text) {

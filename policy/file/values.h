@@ -49,10 +49,13 @@ absl::StatusOr<absl::TimeZone> ParseZone(std::string_view text);
 absl::StatusOr<nas::Digits> ParseWholeImsi(std::string_view text);
 absl::StatusOr<nas::Digits> ParseImsiPrefix(std::string_view text);
 absl::StatusOr<DigitsRange> ParseImsiRange(std::string_view text);
+// Gives the 14 digits that name the device.
+absl::StatusOr<nas::Digits> ParseWholeImei(std::string_view text);
 absl::StatusOr<nas::Digits> ParseTac(std::string_view text);
 absl::StatusOr<nas::Digits> ParseMccMnc(std::string_view text);
 // One code, or "100-199".
 absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text);
+absl::StatusOr<uint32_t> ParseGtpv2Refusal(std::string_view text);
 absl::StatusOr<uint32_t> ParseUeRelease(std::string_view text);
 
 // Both give the normalized form. Only a pattern may hold '*'.

@@ -13,6 +13,7 @@ struct Warning {
 namespace warning {
 
 // Each is in kAll, and in the table of docs/policy.md.
+inline constexpr Warning kCheckName = {"check_name"};
 inline constexpr Warning kCommentedCause = {"commented_cause"};
 inline constexpr Warning kCommentedRow = {"commented_row"};
 inline constexpr Warning kDeadRule = {"dead_rule"};
@@ -25,6 +26,7 @@ inline constexpr Warning kLongHold = {"long_hold"};
 inline constexpr Warning kNeverSent = {"never_sent"};
 inline constexpr Warning kNoApns = {"no_apns"};
 inline constexpr Warning kNoEmergencyApn = {"no_emergency_apn"};
+inline constexpr Warning kPermanentOnAndroid = {"permanent_on_android"};
 inline constexpr Warning kRoundedTimer = {"rounded_timer"};
 inline constexpr Warning kShortImsi = {"short_imsi"};
 inline constexpr Warning kSingleAddress = {"single_address"};
@@ -33,9 +35,10 @@ inline constexpr Warning kUnseenCharacter = {"unseen_character"};
 inline constexpr Warning kUnusedList = {"unused_list"};
 
 inline constexpr Warning kAll[] = {
-    kCommentedCause, kCommentedRow, kDeadRule,      kEmptyList, kErrorCell,       kIdleCapacity,
-    kImpossibleApn,  kLeadingZeros, kLongHold,      kNeverSent, kNoApns,          kNoEmergencyApn,
-    kRoundedTimer,   kShortImsi,    kSingleAddress, kThousands, kUnseenCharacter, kUnusedList,
+    kCheckName, kCommentedCause, kCommentedRow,   kDeadRule,           kEmptyList,
+    kErrorCell, kIdleCapacity,   kImpossibleApn,  kLeadingZeros,       kLongHold,
+    kNeverSent, kNoApns,         kNoEmergencyApn, kPermanentOnAndroid, kRoundedTimer,
+    kShortImsi, kSingleAddress,  kThousands,      kUnseenCharacter,    kUnusedList,
 };
 
 }  // namespace warning

@@ -132,11 +132,14 @@ Condition WhenReader::ReadWhen(const Node* when) {
       .imsi = ReadSets<PrefixSet>(*when, "imsi", ParseWholeImsi),
       .imsi_prefix = ReadSets<PrefixSet>(*when, "imsi_prefix", ParseImsiPrefix),
       .imsi_range = ReadSets<RangeSet>(*when, "imsi_range", ParseImsiRange),
+      .imei = ReadSets<PrefixSet>(*when, "imei", ParseWholeImei),
       .imei_tac = ReadSets<PrefixSet>(*when, "imei_tac", ParseTac),
       .home_plmn = ReadSets<PrefixSet>(*when, "home_plmn", ParseMccMnc),
       .serving_plmn = ReadSets<PrefixSet>(*when, "serving_plmn", ParseMccMnc),
       .tracking_area = ReadSets<NumberSet>(*when, "tracking_area", ParseTrackingAreas),
       .ue_release = ReadSets<NumberSet>(*when, "ue_release", ParseUeRelease),
+      .gtpv2_cause = ReadSets<NumberSet>(*when, "gtpv2_cause", ParseGtpv2Refusal),
+      .no_apn = ReadOptionalFlag(*when, "no_apn"),
       .roaming = ReadOptionalFlag(*when, "roaming"),
       .in_attach = ReadOptionalFlag(*when, "in_attach"),
       .low_priority = ReadOptionalFlag(*when, "low_priority"),
@@ -146,6 +149,7 @@ Condition WhenReader::ReadWhen(const Node* when) {
       .procedure = ReadEnums<nas::Procedure>(*when, "procedure", report_),
       .establishment_cause =
           ReadEnums<v1::EstablishmentCause>(*when, "establishment_cause", report_),
+      .failure = ReadEnums<FailureKind>(*when, "failure", report_),
   };
   for (const Node& entry : ReadNonEmpty(*when, "time", report_)) {
     condition.time.push_back(ReadWindow(entry, report_));

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <sstream>
+#include <utility>
 
 #include "gtest/gtest.h"
 #include "tests/support/support.h"
@@ -58,11 +59,14 @@ constexpr auto kFields = std::to_array<Field>({
     {"nas_eps.emm.cause", &Dissection::emm_cause},
 });
 
-void ReadLine(const std::string& line, Dissection& dissection) {
+// tshark names a timer in the heading of its IE, and `in_t3402` carries that to its value.
+void ReadLine(const std::string& line, bool& in_t3402, Dissection& dissection) {
+  in_t3402 |= line.find("T3402") != std::string::npos;
   const std::string name = Attribute(line, "name");
   if (name == "_ws.expert" || name == "_ws.malformed") dissection.faulty = true;
   if (name == "gsm_a.gm.gmm.gprs_timer3" || name == "gsm_a.gm.gmm.gprs_timer2") {
-    dissection.timer_seconds = Seconds(Attribute(line, "showname"));
+    (std::exchange(in_t3402, false) ? dissection.t3402_seconds : dissection.timer_seconds) =
+        Seconds(Attribute(line, "showname"));
   }
   for (const auto& [field, member] : kFields) {
     if (name == field) dissection.*member = std::stoi(Attribute(line, "show"), nullptr, 0);
@@ -76,6 +80,7 @@ std::ostream& operator<<(std::ostream& out, const Dissection& dissection) {
     if (dissection.*member) out << field << '=' << *(dissection.*member) << ' ';
   }
   if (dissection.timer_seconds) out << "timer=" << *dissection.timer_seconds << ' ';
+  if (dissection.t3402_seconds) out << "t3402=" << *dissection.t3402_seconds << ' ';
   return out << (dissection.faulty ? "faulty" : "");
 }
 
@@ -86,9 +91,10 @@ std::vector<Dissection> Dissect(const std::vector<std::string>& messages) {
   EXPECT_EQ(result.exit_code, 0) << result.err;
   std::vector<Dissection> dissections;
   std::istringstream lines(result.out);
+  bool in_t3402 = false;
   for (std::string line; std::getline(lines, line);) {
     if (line == "<packet>") dissections.emplace_back();
-    if (!dissections.empty()) ReadLine(line, dissections.back());
+    if (!dissections.empty()) ReadLine(line, in_t3402, dissections.back());
   }
   EXPECT_EQ(dissections.size(), messages.size());
   dissections.resize(messages.size());

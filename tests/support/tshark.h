@@ -19,6 +19,8 @@ struct Dissection {
   std::optional<int> eplmnc;
   std::optional<int> emm_type;
   std::optional<int> emm_cause;
+  // It has a field of its own, since it may stand beside another timer.
+  std::optional<int> t3402_seconds;
   // Malformed, or with bytes left over.
   bool faulty = false;
 

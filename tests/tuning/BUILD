@@ -7,7 +7,7 @@ cc_test(
         "//cli/tuning:descriptors",
         "//cli/tuning:json_schema",
         "//deploy/policies",
-    ],
+    ] + glob(["keys/*"]),
     deps = [
         "//proto:policy_test_proto",
         "//tests/support",

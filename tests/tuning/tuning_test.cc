@@ -52,6 +52,52 @@ TEST(Check, FailsOnAnErrorAndNamesItsPlace) {
   EXPECT_EQ(report.files(1).diagnostics(0).severity(), "error");
 }
 
+TEST(Test, RunsTheUeAndTheKeysThatShapeAProcedure) {
+  const ProgramResult result = RunEsmctl({"test", "--strict", "tests/tuning/keys/fleet.test.yaml",
+                                          "tests/tuning/keys/fixed-t3402.test.yaml",
+                                          "tests/tuning/keys/no-t3402.test.yaml"});
+  EXPECT_EQ(result.out, "16 passed, 0 failed\n") << result.err;
+}
+
+TEST(Test, FailsIfAnyUeIsBackAtAnotherTime) {
+  EXPECT_THAT(RunCases("- {name: x, send: {request: {apn: typo, in_attach: true}}, "
+                       "expect: {back_after: 10s}}")
+                  .out,
+              HasSubstr("back_after: expected 10s, got 10s to 12m"));
+}
+
+TEST(Check, SaysWhatAndroidTakesAsPermanent) {
+  const auto warnings = [](const std::string& rule) {
+    return RunEsmctl(
+               {"check", WriteTempFile("p.yaml", "apns: {a: }\nrules: [{name: r, " + rule + "}]")})
+        .err;
+  };
+  for (const char* cause : {"27", "29", "50"}) {
+    EXPECT_THAT(warnings(std::string("reject: ") + cause), HasSubstr("Android 14")) << cause;
+  }
+  EXPECT_THAT(warnings("reject: 29, back_off: 1h"), testing::Not(HasSubstr("Android")));
+}
+
+TEST(Check, OnlyWarnsOfARuleThatIsNamedAsANewerCheck) {
+  const ProgramResult result = RunEsmctl(
+      {"check", WriteTempFile("p.yaml", "apns: {a: }\nrules: [{name: device_limit, reject: 31}]")});
+  EXPECT_EQ(result.exit_code, 0);
+  EXPECT_THAT(result.err, HasSubstr("also the name of a built-in check"));
+}
+
+TEST(Check, RefusesAWrongLimitT3402OrEmmCause) {
+  for (const char* key :
+       {"device_limit: 1.5/h", "device_limit: 2000/h", "device_limit: 30", "mobility: {t3402: 0s}",
+        "mobility: {t3402: 4h}", "causes: {31: {emm_cause: 15}}", "causes: {29: {emm_cause: 22}}",
+        "rules: [{name: r, when: {gtpv2_cause: 92}, accept: true}]",
+        "rules: [{name: r, when: {imei: 35209900}, reject: 31}]"}) {
+    const std::string path = WriteTempFile("p.yaml", std::string("apns: {a: }\n") + key);
+    const ProgramResult result = RunEsmctl({"check", path});
+    EXPECT_EQ(result.exit_code, 1) << key;
+    EXPECT_THAT(result.err, StartsWith(path + ":2:")) << key;
+  }
+}
+
 TEST(Check, AndTestEachPointToTheOtherForItsKindOfFile) {
   EXPECT_THAT(RunEsmctl({"check", "deploy/policies/iot-fleet.test.yaml"}).err,
               HasSubstr("`esmctl test`"));

@@ -12,6 +12,9 @@ rules:
   reject: "#27"
   back_off: {steps: [0s, {min: 1 min, max: 1h30m}, deactivated], reset_after: 1d}
   re_attempt: none
+- {name: t, when: {imei: 352099001761481, no_apn: yes, gtpv2_cause: 92, failure: gateway_refusal}, reject: 31}
 gtpv2_causes: {73: 34}
 check_causes: {barring: 33}
-mobility: {back_off: 5m}
+mobility: {back_off: 5m, t3402: 2m}
+device_limit: 30/h
+causes: {29: {emm_cause: 15}}

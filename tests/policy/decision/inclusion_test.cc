@@ -135,6 +135,43 @@ TEST(Inclusion, EveryCauseIeUeAndReleaseFollowsTheTable) {
   RecordProperty("distinct_messages", static_cast<int>(messages.size()));
 }
 
+void WalkAttach(int cause, int release, bool timer, bool fixed_t3402, Ue ue, bool unprotected) {
+  auto policy = std::make_shared<policy::Policy>(*Asking(cause, release, timer, false));
+  policy->mobility_back_off = {absl::Minutes(20), absl::Minutes(20)};
+  if (fixed_t3402) policy->t3402 = {false, nas::Timer2::FromOctet(0x22)};
+  Network network(policy);
+  v1::DecideRequest request = RequestOf(v1::PROCEDURE_PDN_CONNECTIVITY, ue);
+  request.mutable_request()->set_in_attach(true);
+  request.mutable_request()->set_apn("named");
+  request.mutable_access()->set_unprotected(unprotected);
+  request.mutable_access()->set_rat(v1::RAT_NB_IOT);
+  const bool ordinary = ue == Ue::kOrdinary;
+  SCOPED_TRACE(request.DebugString());
+
+  if (cause == 8 && (ordinary || ue == Ue::kHighPriority)) {
+    v1::DecideRequest barred = request;
+    barred.mutable_subscription()->set_operator_determined_barring(1);
+    ASSERT_EQ(ToHex(network.Decide(barred).emm_message()), ordinary ? "0744165f0134" : "074416");
+  }
+  request.mutable_failure()->set_esm_cause(static_cast<v1::EsmCause>(cause));
+  const bool has_timer = timer && BySpec(0xD1, cause, release, ue).timer;
+  const char* t3402 = fixed_t3402 ? "160122" : has_timer ? "160125" : "";
+  ASSERT_EQ(ToHex(network.Decide(request).emm_message()),
+            absl::StrFormat("07441378000%d0201d1%02x%s%s", has_timer ? 7 : 4, cause,
+                            has_timer ? "3701a5" : "", ordinary && !unprotected ? t3402 : ""));
+}
+
+TEST(Inclusion, TheEmmTimersOfEveryAttachRejectFollowTheTable) {
+  for (const int cause : kCauses) {
+    for (const int release : {16, 17, 18}) {
+      for (int bits = 0; bits < 32; ++bits) {
+        ASSERT_NO_FATAL_FAILURE(WalkAttach(cause, release, (bits & 1) != 0, (bits & 2) != 0,
+                                           static_cast<Ue>(bits >> 3), (bits & 4) != 0));
+      }
+    }
+  }
+}
+
 TEST(Inclusion, TheGateRemovesATimerOfAnIllegalValue) {
   const auto passes = [](int cause, uint8_t octet) {
     return policy::Gate(static_cast<nas::Cause>(cause), {nas::Timer3::FromOctet(octet)},

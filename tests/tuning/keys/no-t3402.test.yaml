@@ -1,0 +1,5 @@
+policy: no-t3402.yaml
+cases:
+  - name: t3402
+    send: {request: {apn: typo, in_attach: true}}
+    expect: {t3402: none, back_after: {min: 30s, max: 12m}}
