@@ -112,6 +112,7 @@ cc_library(
         ":status",
         "//policy:proto_time",
         "//policy/file:load",
+        "//storage:describe_record",
     ],
 )
 

@@ -13,6 +13,7 @@
 #include "server/selector.h"
 #include "server/status.h"
 #include "spdlog/spdlog.h"
+#include "storage/describe_record.h"
 
 namespace esm::server::admin {
 namespace {
@@ -67,22 +68,6 @@ absl::StatusOr<std::optional<storage::RecordKey>> ReadPageToken(const std::strin
     return absl::InvalidArgumentError("page_token: it is not the next_page_token of a page");
   }
   return storage::RecordKey{*imsi, token.substr(slash + 1)};
-}
-
-v1::StoredBackOff DescribeRecord(const storage::ListedRecord& listed, absl::Time now) {
-  const policy::Record& record = listed.record;
-  v1::StoredBackOff entry;
-  entry.set_imsi(listed.key.imsi.ToString());
-  entry.set_apn(listed.key.apn);
-  if (record.deadline > now) {
-    *entry.mutable_deadline() = ToProto(record.deadline);
-    *entry.mutable_time_left() = ToProto(std::min(record.deadline - now, record.length));
-  }
-  entry.set_low_priority(record.low_priority);
-  entry.set_esm_cause(static_cast<v1::EsmCause>(record.cause));
-  entry.set_rejects(record.rejects);
-  *entry.mutable_expire_time() = ToProto(record.expiry);
-  return entry;
 }
 
 // Without it, a restored server would give every subscriber a new pseudonym.
@@ -157,7 +142,9 @@ absl::StatusOr<v1::ListBackOffsResponse> ListBackOffs(const Node& node,
   const absl::Time now = absl::Now();
   const storage::Page page = node.store->List(*selector, *after, std::min(size, kMaxPageSize), now);
   v1::ListBackOffsResponse response;
-  for (const auto& listed : page.records) *response.add_back_offs() = DescribeRecord(listed, now);
+  for (const auto& listed : page.records) {
+    *response.add_back_offs() = storage::DescribeRecord(listed, now);
+  }
   if (page.more) response.set_next_page_token(PageToken(page.records.back().key));
   response.set_total_size(page.total);
   if (page.total == 0) response.set_warning(DoubtAbout(selector->apn, node));

@@ -27,7 +27,7 @@ struct Node {
   void PublishCapacities();
 
   // Not beside the decision log, which people pass around.
-  std::string log_key_path() const { return data_dir + "/decision-log.key"; }
+  std::string log_key_path() const { return data_dir + "/" + storage::kLogKeyFile; }
 
   absl::Time start_time;
   std::string data_dir;

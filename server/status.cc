@@ -19,6 +19,7 @@ v1::StorageStatus DescribeStorage(const Node& node) {
   status.set_degraded(disk.degraded);
   status.set_error(disk.error);
   status.set_unwritten(disk.unwritten);
+  status.set_loss(disk.loss);
   return status;
 }
 
@@ -27,6 +28,8 @@ v1::PoolStatus DescribePool(const storage::PoolStatus& pool) {
   status.set_node(pool.node);
   status.set_connected(pool.connected);
   status.set_error(pool.error);
+  status.set_in_step(pool.connected && pool.difference.empty());
+  if (pool.connected) status.set_difference(pool.difference);
   status.set_backlog(pool.backlog);
   *status.mutable_lag() = ToProto(pool.lag);
   for (const storage::PeerStatus& peer : pool.peers) {
@@ -59,6 +62,9 @@ void AddProblems(v1::GetStatusResponse& status) {
   }
   if (status.has_pool() && !status.pool().connected()) {
     status.add_problems("cut off from the pool: " + status.pool().error());
+  }
+  if (!status.pool().difference().empty()) {
+    status.add_problems("out of step with the pool: " + status.pool().difference());
   }
 }
 

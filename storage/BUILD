@@ -23,6 +23,21 @@ cc_library(
 )
 
 cc_library(
+    name = "describe_record",
+    srcs = ["describe_record.cc"],
+    hdrs = ["describe_record.h"],
+    visibility = [
+        "//:storage_users",
+        "//cli/admin:__pkg__",
+    ],
+    deps = [
+        ":store",
+        "//policy:proto_time",
+        "//proto:admin_proto",
+    ],
+)
+
+cc_library(
     name = "options",
     hdrs = ["options.h"],
     visibility = ["//:storage_users"],
@@ -66,18 +81,30 @@ cc_library(
 
 cc_library(
     name = "database",
-    srcs = [
-        "data_directory.cc",
-        "data_directory.h",
-        "database.cc",
-        "log_damage.cc",
-        "log_damage.h",
-        "rocksdb_options.cc",
-        "rocksdb_options.h",
-    ],
+    srcs = ["database.cc"],
     hdrs = ["database.h"],
     deps = [
         ":codec",
+        ":data_directory",
+        ":options",
+        ":rocksdb_options",
+        "//storage/disk:salvage",
+        "//third_party:rocksdb",
+    ],
+)
+
+cc_library(
+    name = "data_directory",
+    srcs = ["data_directory.cc"],
+    hdrs = ["data_directory.h"],
+    deps = ["//third_party:absl"],
+)
+
+cc_library(
+    name = "rocksdb_options",
+    srcs = ["rocksdb_options.cc"],
+    hdrs = ["rocksdb_options.h"],
+    deps = [
         ":options",
         "//third_party:rocksdb",
     ],

@@ -6,13 +6,10 @@
 
 #include <cerrno>
 #include <filesystem>
-#include <fstream>
-#include <sstream>
 #include <system_error>
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "storage/log_damage.h"
 
 namespace esm::storage {
 namespace {
@@ -26,16 +23,12 @@ absl::Status Unusable(const std::string& path, std::error_code error) {
 
 std::error_code LastError() { return {errno, std::generic_category()}; }
 
-// Such as "000012.log".
-bool IsNumbered(std::string_view name, std::string_view extension) {
-  const size_t digits = name.find_first_not_of("0123456789");
-  return digits > 0 && digits != std::string_view::npos && name.substr(digits) == extension;
-}
-
-std::optional<size_t> FindDamageIn(const std::string& path) {
-  std::ostringstream content;
-  content << std::ifstream(path, std::ios::binary).rdbuf();
-  return FindLogDamage(content.view());
+std::error_code SyncFolder(const fs::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return LastError();
+  const std::error_code error = fsync(descriptor) == 0 ? std::error_code() : LastError();
+  close(descriptor);
+  return error;
 }
 
 }  // namespace
@@ -62,40 +55,48 @@ absl::StatusOr<std::unique_ptr<DataDirectory>> DataDirectory::Lock(const std::st
         "another --data-dir",
         path));
   }
-  if (absl::Status status = directory->Inspect(); !status.ok()) return status;
   return directory;
 }
 
-absl::Status DataDirectory::Inspect() {
+bool DataDirectory::IsLocked(const std::string& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool locked = flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  close(descriptor);
+  return locked;
+}
+
+absl::Status DataDirectory::Sync() const {
+  return fsync(descriptor_) == 0 ? absl::OkStatus() : Unusable(path_, LastError());
+}
+
+std::string DataDirectory::NewFolderName(std::string_view prefix, absl::Time now) const {
+  const std::string stem =
+      std::string(prefix) + absl::FormatTime("-%Y%m%dT%H%M%SZ", now, absl::UTCTimeZone());
+  std::string name = stem;
   std::error_code error;
-  for (fs::directory_iterator file(path_, error), end; file != end; file.increment(error)) {
-    if (absl::Status status = InspectFile(file->path().filename()); !status.ok()) return status;
+  for (int number = 2; fs::exists(fs::symlink_status(fs::path(path_) / name, error)); ++number) {
+    name = absl::StrFormat("%s-%d", stem, number);
   }
-  return error ? Unusable(path_, error) : absl::OkStatus();
+  return name;
 }
 
-absl::Status DataDirectory::InspectFile(const std::string& name) {
-  const bool is_log = IsNumbered(name, ".log");
-  has_tables_ |= IsNumbered(name, ".sst");
-  has_database_ |= has_tables_ || is_log || name == "CURRENT";
-  if (!is_log && !name.starts_with("MANIFEST-")) return absl::OkStatus();
-
-  const std::string file = fs::path(path_) / name;
-  const std::optional<size_t> damage = FindDamageIn(file);
-  if (!damage) return absl::OkStatus();
-  absl::Status status = Damaged(absl::StrFormat("%s is corrupt at byte %d", name, *damage));
-  if (!is_log) return status;
-  return absl::DataLossError(
-      absl::StrFormat("%s. To give up only the changes after the damage, move aside any .log file "
-                      "with a higher number and run: truncate --size=%d %s",
-                      status.message(), *damage, file));
-}
-
-absl::Status DataDirectory::Damaged(std::string_view how) const {
-  return absl::DataLossError(absl::StrFormat(
-      "the data directory %s is damaged (%s). Nothing was deleted. Restore a backup, or move the "
-      "directory aside to start with no back-offs",
-      path_, how));
+absl::Status DataDirectory::KeepAside(const std::vector<std::string>& names,
+                                      const std::string& folder) const {
+  if (names.empty()) return absl::OkStatus();
+  const fs::path aside = fs::path(path_) / folder;
+  std::error_code error;
+  if (fs::create_directory(aside, error)) fs::permissions(aside, fs::perms::owner_all, error);
+  for (const std::string& name : names) {
+    if (error) break;
+    const fs::path file = fs::path(path_) / name;
+    fs::create_hard_link(file, aside / name, error);
+    // The file system may have no hard links, or an earlier try may have made this one.
+    if (error == std::errc::file_exists) error.clear();
+    if (error) fs::copy_file(file, aside / name, error);
+  }
+  if (!error) error = SyncFolder(aside);
+  return error ? Unusable(path_, error) : Sync();
 }
 
 }  // namespace esm::storage

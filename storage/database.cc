@@ -2,53 +2,36 @@
 
 #include <algorithm>
 #include <atomic>
-#include <charconv>
 #include <filesystem>
 #include <mutex>
 #include <shared_mutex>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "rocksdb/db.h"
 #include "rocksdb/utilities/checkpoint.h"
 #include "storage/codec.h"
 #include "storage/data_directory.h"
+#include "storage/disk/files.h"
+#include "storage/disk/keys.h"
+#include "storage/disk/replacement.h"
+#include "storage/disk/salvage.h"
 #include "storage/rocksdb_options.h"
 
 namespace esm::storage {
 namespace {
 
-// Raise it for a change that an older release would misread. A new field is none.
-constexpr int kFormat = 1;
-constexpr char kFormatKey[] = "format";
-constexpr std::string_view kChunkPrefix = "log/";
 constexpr int kLargestKeptChunk = 50'000;
-
-// Sixteen hexadecimal digits keep the keys in the order of their numbers.
-std::string ChunkKey(uint64_t number) { return absl::StrFormat("%s%016x", kChunkPrefix, number); }
-
-std::optional<uint64_t> ChunkNumber(std::string_view key) {
-  if (!key.starts_with(kChunkPrefix)) return std::nullopt;
-  uint64_t number = 0;
-  const auto [end, error] =
-      std::from_chars(key.data() + kChunkPrefix.size(), key.end(), number, 16);
-  return error == std::errc() && end == key.end() ? std::optional(number) : std::nullopt;
-}
-
-absl::Status Convert(const rocksdb::Status& status) {
-  return status.ok() ? absl::OkStatus() : absl::UnavailableError(status.ToString());
-}
 
 class RocksDatabase final : public Database {
  public:
   RocksDatabase(const StoreOptions& options, std::unique_ptr<DataDirectory> directory)
       : directory_(std::move(directory)),
+        aside_(directory_->NewFolderName("damaged", options.clock())),
         options_(RocksDbOptions(options, [this](const auto& error) { (void)Note(error); })) {}
 
   absl::Status Load(Contents& contents);
-  absl::Status OpenForWriting();
 
   absl::Status Write(std::span<const Entry> entries,
                      const std::optional<std::string>& pool_progress, bool sync) override;
@@ -62,17 +45,23 @@ class RocksDatabase final : public Database {
   void StopCompacting() override;
 
  private:
-  absl::Status Unreadable(const rocksdb::Status& error) const;
-  absl::Status CheckFormat(rocksdb::DB& db) const;
-  absl::Status ReadAll(rocksdb::DB& db, Contents& contents);
-  bool ReadChunk(const rocksdb::Slice& value, Contents& contents);
+  absl::Status ReadSound(const Survey& survey, Contents& contents);
+  absl::Status ReadDamaged(std::string_view how, Contents& contents);
+  bool TakeChunk(const v1::StoredChunk& chunk, Contents& contents);
+  absl::Status Repair();
   absl::Status Connect();
   rocksdb::WriteBatch& BatchWithChunk();
   absl::Status Apply(rocksdb::WriteBatch& batch, bool sync);
-  absl::Status Note(const rocksdb::Status& result);
+  absl::Status Note(const absl::Status& result);
+  absl::Status Note(const rocksdb::Status& result) { return Note(FromRocksDb(result)); }
 
   const std::unique_ptr<DataDirectory> directory_;
+  // The folder for damaged files.
+  const std::string aside_;
   const rocksdb::Options options_;
+  bool needs_repair_ = false;
+  // It has been open for writing in this run.
+  bool started_ = false;
 
   mutable std::mutex health_mutex_;
   absl::Status health_;
@@ -96,97 +85,117 @@ class RocksDatabase final : public Database {
   std::unique_ptr<rocksdb::DB> db_;
 };
 
-absl::Status RocksDatabase::Unreadable(const rocksdb::Status& error) const {
-  if (error.IsCorruption() || error.IsNotFound() || error.IsPathNotFound()) {
-    return directory_->Damaged(error.ToString());
+absl::Status RocksDatabase::Load(Contents& contents) {
+  const absl::StatusOr<DatabaseFiles> files = DatabaseFiles::List(directory_->path());
+  if (!files.ok()) return files.status();
+  if (files->empty()) return absl::OkStatus();
+  if (files->has_replacement) return ReadDamaged("", contents);
+
+  const Survey survey = Survey::Of(directory_->path(), *files);
+  if (const absl::Status sound = ReadSound(survey, contents); !sound.ok()) {
+    return ReadDamaged(std::string(sound.message()), contents);
   }
-  return absl::FailedPreconditionError(absl::StrFormat(
-      "cannot read the data directory %s (%s). Nothing was deleted. Check the disk and who owns "
-      "the files, or restore a backup",
-      directory_->path(), error.ToString()));
+  contents.pool_progress = pool_progress_;
+  if (survey.torn_bytes == 0) return absl::OkStatus();
+  contents.loss = absl::StrFormat(
+      "the log in %s ends in %d bytes that cannot be read, and the changes in them are lost",
+      directory_->path(), survey.torn_bytes);
+  if (directory_->KeepAside(survey.torn_logs, aside_).ok()) {
+    contents.loss += ". The file is kept in " + aside_;
+  }
+  return absl::OkStatus();
 }
 
-absl::Status RocksDatabase::Load(Contents& contents) {
-  if (!directory_->has_database()) return absl::OkStatus();
+// The usual way, through RocksDB. It fails unless that gives every chunk that is in the files.
+absl::Status RocksDatabase::ReadSound(const Survey& survey, Contents& contents) {
+  if (!survey.holed_file.empty()) return absl::DataLossError(survey.holed_file + " has a hole");
   rocksdb::DB* opened = nullptr;
   const rocksdb::Status status =
       rocksdb::DB::OpenForReadOnly(options_, directory_->path(), &opened);
   const std::unique_ptr<rocksdb::DB> db(opened);
-  if (!status.ok()) return Unreadable(status);
-  if (absl::Status format = CheckFormat(*db); !format.ok()) return format;
-  return ReadAll(*db, contents);
-}
-
-absl::Status RocksDatabase::CheckFormat(rocksdb::DB& db) const {
-  std::string text;
-  const rocksdb::Status status = db.Get({}, kFormatKey, &text);
-  if (status.IsNotFound()) {
-    const bool never_written = db.GetLatestSequenceNumber() == 0 && !directory_->has_tables();
-    return never_written ? absl::OkStatus() : directory_->Damaged("it has no format version");
+  if (!status.ok()) return FromRocksDb(status);
+  std::string format;
+  if (!db->Get({}, kFormatKey, &format).ok() || format != std::to_string(kFormat)) {
+    return absl::DataLossError("its format version cannot be read");
   }
-  if (!status.ok()) return Unreadable(status);
-  int format = 0;
-  if (!absl::SimpleAtoi(text, &format) || format < 1) {
-    return directory_->Damaged("its format version is no number");
-  }
-  if (format <= kFormat) return absl::OkStatus();
-  return absl::FailedPreconditionError(absl::StrFormat(
-      "the data directory %s has format %d, and this esmd reads up to format %d. Nothing was "
-      "deleted. Run the newer esmd that wrote it, or restore a backup from before the upgrade",
-      directory_->path(), format, kFormat));
-}
 
-// RocksDB accepts a manifest that was cut short, and deletes the files that it no longer names.
-// The numbers of the chunks give that away.
-absl::Status RocksDatabase::ReadAll(rocksdb::DB& db, Contents& contents) {
   rocksdb::ReadOptions options;
   options.readahead_size = 1 << 20;
-  const std::unique_ptr<rocksdb::Iterator> row(db.NewIterator(options));
+  const std::unique_ptr<rocksdb::Iterator> row(db->NewIterator(options));
+  v1::StoredChunk chunk;
   uint64_t chunks = 0;
   for (row->SeekToFirst(); row->Valid(); row->Next()) {
     if (row->key() == kFormatKey) continue;
     const std::optional<uint64_t> number = ChunkNumber(row->key().ToStringView());
-    if (!number || !ReadChunk(row->value(), contents)) {
-      return directory_->Damaged("it holds an entry that esmd did not write");
+    if (!number || !chunk.ParseFromArray(row->value().data(), row->value().size()) ||
+        !TakeChunk(chunk, contents)) {
+      return absl::DataLossError("it holds an entry that esmd did not write");
     }
     next_chunk_ = *number + 1;
     ++chunks;
   }
-  if (!row->status().ok()) return Unreadable(row->status());
-  if (chunks != next_chunk_ - first_chunk_) return directory_->Damaged("some changes are missing");
-  contents.pool_progress = pool_progress_;
+  if (!row->status().ok()) return FromRocksDb(row->status());
+  // RocksDB accepts a manifest that was cut short, and would delete the files that it lacks.
+  const bool complete = chunks == next_chunk_ - first_chunk_ && next_chunk_ >= survey.chunks_end;
+  return complete ? absl::OkStatus() : absl::DataLossError("some changes are out of place");
+}
+
+// `how` is empty for a repair or a restore that was cut short.
+absl::Status RocksDatabase::ReadDamaged(std::string_view how, Contents& contents) {
+  size_ = 0;
+  const absl::StatusOr<Salvaged> salvaged = Salvage(
+      directory_->path(), [&](const v1::StoredChunk& chunk) { TakeChunk(chunk, contents); });
+  if (!salvaged.ok()) return salvaged.status();
+  needs_repair_ = true;
+  pool_progress_.clear();
+  if (how.empty() && salvaged->whole()) return absl::OkStatus();
+  contents.loss = absl::StrFormat(
+      "the data directory %s was damaged%s: %s. Its files are kept in %s", directory_->path(),
+      salvaged->faults.empty() ? absl::StrFormat(" (%s)", how) : "", salvaged->Describe(), aside_);
   return absl::OkStatus();
 }
 
-bool RocksDatabase::ReadChunk(const rocksdb::Slice& value, Contents& contents) {
-  if (!chunk_.ParseFromArray(value.data(), value.size())) return false;
-  for (const v1::StoredEntry& stored : chunk_.entries()) {
+bool RocksDatabase::TakeChunk(const v1::StoredChunk& chunk, Contents& contents) {
+  for (const v1::StoredEntry& stored : chunk.entries()) {
     const std::optional<Entry> entry = Decode(stored);
     if (!entry) return false;
     contents.take_entry(*entry);
   }
-  size_ += std::max(chunk_.entries_size(), 1);
-  if (!chunk_.pool_progress().empty()) pool_progress_ = chunk_.pool_progress();
-  if (chunk_.first_chunk() != 0) first_chunk_ = chunk_.first_chunk();
-  chunk_.Clear();
+  size_ += std::max(chunk.entries_size(), 1);
+  if (!chunk.pool_progress().empty()) pool_progress_ = chunk.pool_progress();
+  if (chunk.first_chunk() != 0) first_chunk_ = chunk.first_chunk();
   return true;
 }
 
-absl::Status RocksDatabase::OpenForWriting() {
-  rocksdb::WriteBatch& batch = BatchWithChunk();
-  if (next_chunk_ == 1) batch.Put(kFormatKey, std::to_string(kFormat));
-  absl::Status status = Connect();
-  if (status.ok()) return status;
-  return absl::FailedPreconditionError(absl::StrFormat("cannot write to the data directory %s: %s",
-                                                       directory_->path(), status.message()));
+// Even a replacement that is there is written again, since it too may be damaged.
+absl::Status RocksDatabase::Repair() {
+  absl::Status status = WriteReplacement(directory_->path(), *directory_, aside_, options_);
+  if (!status.ok()) return status;
+  const absl::StatusOr<uint64_t> chunks = AdoptReplacement(*directory_, options_);
+  if (!chunks.ok()) return chunks.status();
+  first_chunk_ = 0;
+  next_chunk_ = *chunks;
+  needs_repair_ = false;
+  return absl::OkStatus();
 }
 
 absl::Status RocksDatabase::Connect() {
+  if (needs_repair_) {
+    if (absl::Status status = Note(Repair()); !status.ok()) return status;
+  }
   rocksdb::Options options = options_;
-  options.create_if_missing = next_chunk_ == 1;
+  options.create_if_missing = next_chunk_ == 0;
   rocksdb::DB* opened = nullptr;
-  absl::Status status = Note(rocksdb::DB::Open(options, directory_->path(), &opened));
+  const rocksdb::Status result = rocksdb::DB::Open(options, directory_->path(), &opened);
   db_.reset(opened);
+  if (!started_ && result.ok()) {
+    rocksdb::WriteBatch& batch = BatchWithChunk();
+    if (next_chunk_ == 1) batch.Put(kFormatKey, std::to_string(kFormat));
+    started_ = true;
+  }
+  // Opening for writing checks more than opening for reading.
+  needs_repair_ = !started_ && (result.IsCorruption() || result.IsInvalidArgument());
+  absl::Status status = Note(result);
   for (rocksdb::WriteBatch& batch : unsynced_) {
     if (status.ok()) status = Apply(batch, false);
   }
@@ -205,10 +214,10 @@ absl::Status RocksDatabase::Reopen() {
   return Connect();
 }
 
-absl::Status RocksDatabase::Note(const rocksdb::Status& result) {
+absl::Status RocksDatabase::Note(const absl::Status& result) {
   if (result.ok()) return absl::OkStatus();
   const std::lock_guard lock(health_mutex_);
-  health_.Update(Convert(result));
+  health_.Update(result);
   return health_;
 }
 
@@ -318,7 +327,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const StoreOptions& opt
   if (!directory.ok()) return directory.status();
   auto database = std::make_unique<RocksDatabase>(options, *std::move(directory));
   if (absl::Status status = database->Load(contents); !status.ok()) return status;
-  if (absl::Status status = database->OpenForWriting(); !status.ok()) return status;
+  database->Reopen().IgnoreError();
   return database;
 }
 

@@ -19,14 +19,18 @@ namespace esm::storage {
 // What a database held when it was opened.
 struct Contents {
   // In the order in which they were written.
+  // After damage is found, they are given again from the first.
   std::function<void(const Entry&)> take_entry;
   std::string pool_progress;
+  // As in DiskStatus.
+  std::string loss;
 };
 
 // One thread calls the methods up to Reopen. Any thread may call the rest.
 class Database {
  public:
-  // Nothing is written until all has been read and found sound.
+  // Reads all that can be read, and replaces a damaged database by a sound one. A disk that takes
+  // no writes is no error here, but shows in health().
   static absl::StatusOr<std::unique_ptr<Database>> Open(const StoreOptions& options,
                                                         Contents& contents);
   virtual ~Database() = default;

@@ -26,8 +26,11 @@ Journal::Journal(const StoreOptions& options, Database& database, Table& table)
       patience_(absl::ToChronoNanoseconds(options.patience)),
       database_(database),
       table_(table),
+      error_(database.health().message()),
       writer_([this] { RunWriter(); }),
-      watchdog_(kWatchInterval, [this] { Watch(); }) {}
+      watchdog_(kWatchInterval, [this] { Watch(); }) {
+  if (const DiskStatus start = status(); start.degraded) ReportDegraded(start.error);
+}
 
 Journal::~Journal() {
   {
@@ -212,14 +215,16 @@ void Journal::Watch() {
                           absl::FormatDuration(options_.patience)));
 }
 
-void Journal::Degrade(std::string error) {
+void Journal::Degrade(const std::string& error) {
   std::unique_lock lock(mutex_);
   const bool is_new = std::exchange(error_, error).empty();
   lock.unlock();
   ReleaseWaiters();
-  if (is_new) {
-    options_.report(true, "storage is degraded, deciding from memory: " + std::move(error));
-  }
+  if (is_new) ReportDegraded(error);
+}
+
+void Journal::ReportDegraded(const std::string& error) const {
+  options_.report(true, "storage is degraded, deciding from memory: " + error);
 }
 
 void Journal::Recover() {

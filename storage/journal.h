@@ -57,7 +57,8 @@ class Journal {
   bool SyncIsDue() const;
 
   void Watch();
-  void Degrade(std::string error);
+  void Degrade(const std::string& error);
+  void ReportDegraded(const std::string& error) const;
   void Recover();
   void ReleaseWaiters();
 

@@ -23,6 +23,9 @@ enum class Sync : uint8_t {
 // Takes one line for the log when trouble starts (true) and when it ends. Any thread may call it.
 using Reporter = std::function<void(bool trouble, const std::string& line)>;
 
+// The file in a data directory, and in its backups, that keys the decision log's pseudonyms.
+inline constexpr char kLogKeyFile[] = "decision-log.key";
+
 struct StoreOptions {
   // It is created, with its parents, if it does not exist.
   std::string directory;
@@ -45,6 +48,8 @@ struct DiskStatus {
   std::string error;
   // Changes that are in memory only.
   uint64_t unwritten = 0;
+  // What this start could not read, and where the files are kept. Empty if it read all.
+  std::string loss;
 };
 
 }  // namespace esm::storage

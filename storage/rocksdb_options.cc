@@ -46,7 +46,7 @@ rocksdb::Options RocksDbOptions(const StoreOptions& store,
   options.stats_persist_period_sec = 0;
   options.listeners.push_back(std::make_shared<ErrorListener>(std::move(on_error)));
   options.max_bgerror_resume_count = 0;
-  // DataDirectory has refused a log with anything worse than a torn end.
+  // A log with anything worse than a torn end has been salvaged before RocksDB sees it.
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
 
   // Nothing is looked up, and keys only grow: files move down the levels without being rewritten.

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "absl/status/status.h"
 #include "rocksdb/options.h"
 #include "storage/options.h"
 
@@ -11,5 +12,9 @@ namespace esm::storage {
 // `on_error` is told of failures in RocksDB's own threads.
 rocksdb::Options RocksDbOptions(const StoreOptions& store,
                                 std::function<void(const rocksdb::Status&)> on_error);
+
+inline absl::Status FromRocksDb(const rocksdb::Status& status) {
+  return status.ok() ? absl::OkStatus() : absl::UnavailableError(status.ToString());
+}
 
 }  // namespace esm::storage

@@ -52,6 +52,7 @@ class PageBuilder {
 // Each uses those before it.
 struct Store::Parts {
   StoreOptions options;
+  std::string loss;
   Table table;
   std::unique_ptr<Database> database;
   std::optional<Journal> journal;
@@ -72,6 +73,8 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(StoreOptions options) {
   auto database = Database::Open(parts->options, contents);
   if (!database.ok()) return database.status();
 
+  parts->loss = std::move(contents.loss);
+  if (!parts->loss.empty()) parts->options.report(true, parts->loss);
   parts->database = *std::move(database);
   parts->journal.emplace(parts->options, *parts->database, parts->table);
   parts->replica.emplace(parts->table, *parts->journal, latest, std::move(contents.pool_progress));
@@ -162,7 +165,11 @@ uint64_t Store::size() const {
   return parts_->table.Sum([](const Shard& shard) { return shard.records(); });
 }
 
-DiskStatus Store::disk_status() const { return parts_->journal->status(); }
+DiskStatus Store::disk_status() const {
+  DiskStatus status = parts_->journal->status();
+  status.loss = parts_->loss;
+  return status;
+}
 
 Replica& Store::replica() { return *parts_->replica; }
 

@@ -47,7 +47,8 @@ struct Page {
 // Only the methods that say so wait for the disk.
 class Store final : public policy::RecordSource {
  public:
-  // Locks the directory and reads it into memory. An error is one line that says what to do.
+  // Locks the directory and reads it into memory. Neither damage nor a failing disk is an error:
+  // disk_status() tells of them. An error is one line that says what to do.
   static absl::StatusOr<std::unique_ptr<Store>> Open(StoreOptions options);
   // Writes and syncs what is left, and calls every `done` that is still due.
   ~Store() override;

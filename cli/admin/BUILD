@@ -13,6 +13,7 @@ cc_library(
         "describe.cc",
         "describe.h",
         "reload.cc",
+        "restore.cc",
         "status.cc",
     ],
     deps = [
@@ -20,11 +21,14 @@ cc_library(
         "//cli:flag_reader",
         "//cli:output",
         "//cli/connection",
+        "//nas:apn",
         "//nas:digits",
         "//nas:timer",
         "//policy:proto_time",
         "//policy/file:document",
         "//proto:admin_proto",
+        "//storage:describe_record",
+        "//storage/disk:offline",
     ],
     alwayslink = True,
 )

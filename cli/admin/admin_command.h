@@ -19,6 +19,7 @@ class AdminCommand : public Command {
  protected:
   virtual std::vector<Flag> own_flags() { return {}; }
 
+  bool names_a_server() const { return !options_.server.empty(); }
   absl::StatusOr<Connection> Connect() const { return Connection::Open(options_); }
 
   // Makes one call and prints the response, as JSON or else through `describe`.

@@ -6,9 +6,13 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
 #include "cli/admin/admin_command.h"
 #include "cli/admin/describe.h"
+#include "nas/apn.h"
 #include "nas/digits.h"
+#include "storage/describe_record.h"
+#include "storage/disk/offline.h"
 
 namespace esm::cli {
 namespace {
@@ -28,36 +32,91 @@ std::string Row(const v1::StoredBackOff& entry) {
                          Describe(entry.expire_time()));
 }
 
-// Prints up to `limit` records, page by page. With `json`, one to a line.
-absl::StatusOr<ExitCode> PrintRecords(const absl::StatusOr<Connection>& connection,
-                                      v1::ListBackOffsRequest request, int64_t limit, bool json) {
-  if (!connection.ok()) return connection.status();
-  int64_t printed = 0;
-  uint64_t total = 0;
-  do {
-    request.set_page_size(std::min(limit - printed, kPageSize));
-    const auto page = connection->Admin<v1::ListBackOffsResponse>("ListBackOffs", request);
-    if (!page.ok()) return page.status();
-    for (const v1::StoredBackOff& entry : page->back_offs()) {
-      if (printed++ == 0 && !json) {
-        std::cout << absl::StrFormat(kRow, "IMSI", "APN", "TIME LEFT", "PRIORITY", "REJECTS",
-                                     "KEPT UNTIL");
-      }
-      std::cout << (json ? ToJson(entry) + "\n" : Row(entry));
+// Prints records as a table, or with `json` one to a line.
+class Printer {
+ public:
+  explicit Printer(bool json) : json_(json) {}
+
+  int64_t printed() const { return printed_; }
+
+  void Add(const v1::StoredBackOff& entry) {
+    if (printed_++ == 0 && !json_) {
+      std::cout << absl::StrFormat(kRow, "IMSI", "APN", "TIME LEFT", "PRIORITY", "REJECTS",
+                                   "KEPT UNTIL");
     }
-    PrintWarning(page->warning());
-    total = page->total_size();
-    request.set_page_token(page->next_page_token());
-  } while (!request.page_token().empty() && printed < limit);
-
-  if (printed == 0 && !json) std::cout << "no back-offs\n";
-  if (!request.page_token().empty()) {
-    std::cerr << printed << " of " << Count(total, "record") << '\n';
+    std::cout << (json_ ? ToJson(entry) + "\n" : Row(entry));
   }
-  return ExitCode::kSuccess;
-}
 
-class Show final : public AdminCommand {
+  // `total` is given if some were left out.
+  ExitCode Finish(std::optional<uint64_t> total) const {
+    if (printed_ == 0 && !json_) std::cout << "no back-offs\n";
+    if (total) std::cerr << printed_ << " of " << Count(*total, "record") << '\n';
+    return ExitCode::kSuccess;
+  }
+
+ private:
+  bool json_;
+  int64_t printed_ = 0;
+};
+
+// A command that prints the records of a server, or of a directory that no server is using.
+class Listing : public AdminCommand {
+ protected:
+  std::vector<Flag> WithSource(std::vector<Flag> flags) {
+    flags.push_back({"--apn", "APN", &apn_, "Only this APN"});
+    flags.push_back({"--data-dir", "DIR", &directory_,
+                     "Read a backup, or the data directory of a server that is stopped"});
+    return flags;
+  }
+
+  absl::StatusOr<ExitCode> Print(const std::string& imsi, int64_t limit, bool json) const {
+    if (directory_.empty()) return PrintFromServer(imsi, limit, Printer(json));
+    if (names_a_server()) return UsageError("give --data-dir or --server, not both");
+    return PrintFromDirectory(imsi, limit, Printer(json));
+  }
+
+ private:
+  absl::StatusOr<ExitCode> PrintFromServer(const std::string& imsi, int64_t limit,
+                                           Printer printer) const {
+    const absl::StatusOr<Connection> connection = Connect();
+    if (!connection.ok()) return connection.status();
+    v1::ListBackOffsRequest request;
+    request.set_imsi(imsi);
+    request.set_apn(apn_);
+    while (true) {
+      request.set_page_size(std::min(limit - printer.printed(), kPageSize));
+      const auto page = connection->Admin<v1::ListBackOffsResponse>("ListBackOffs", request);
+      if (!page.ok()) return page.status();
+      for (const v1::StoredBackOff& entry : page->back_offs()) printer.Add(entry);
+      PrintWarning(page->warning());
+      if (page->next_page_token().empty()) return printer.Finish(std::nullopt);
+      if (printer.printed() >= limit) return printer.Finish(page->total_size());
+      request.set_page_token(page->next_page_token());
+    }
+  }
+
+  absl::StatusOr<ExitCode> PrintFromDirectory(const std::string& imsi, int64_t limit,
+                                              Printer printer) const {
+    const storage::Selector selector = {nas::ParseImsi(imsi), nas::NormalizeApn(apn_)};
+    if (!apn_.empty() && (!nas::IsReadableApn(apn_) || selector.apn.empty())) {
+      return UsageError("--apn is not the name of an APN");
+    }
+    const absl::Time now = absl::Now();
+    const auto stored = storage::ReadRecords(directory_, selector, now);
+    if (!stored.ok()) return stored.status();
+    PrintWarning(stored->damage);
+    for (const storage::ListedRecord& record : stored->records) {
+      if (printer.printed() >= limit) return printer.Finish(stored->records.size());
+      printer.Add(storage::DescribeRecord(record, now));
+    }
+    return printer.Finish(std::nullopt);
+  }
+
+  std::string apn_;
+  std::string directory_;
+};
+
+class Show final : public Listing {
  public:
   Help help() const override {
     return {"backoff show",
@@ -67,44 +126,37 @@ class Show final : public AdminCommand {
   }
 
   std::vector<Flag> own_flags() override {
-    return {{"IMSI", "", &imsi_, "The subscriber", true}, {"--apn", "APN", &apn_, "Only this APN"}};
+    return WithSource({{"IMSI", "", &imsi_, "The subscriber", true}});
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
     if (absl::Status usage = CheckImsi(imsi_); !usage.ok()) return usage;
-    v1::ListBackOffsRequest request;
-    request.set_imsi(imsi_);
-    request.set_apn(apn_);
-    return PrintRecords(Connect(), request, INT64_MAX, json);
+    return Print(imsi_, INT64_MAX, json);
   }
 
  private:
   std::string imsi_;
-  std::string apn_;
 };
 
-class List final : public AdminCommand {
+class List final : public Listing {
  public:
   Help help() const override {
     return {"backoff list",
             "List stored back-offs, in the order of their IMSIs.",
-            {"esmctl backoff list --apn=meters.iot --limit=20", "esmctl backoff list --json"}};
+            {"esmctl backoff list --apn=meters.iot --limit=20", "esmctl backoff list --json",
+             "esmctl backoff list --data-dir=/var/backups/esmd/monday"}};
   }
 
   std::vector<Flag> own_flags() override {
-    return {{"--apn", "APN", &apn_, "Only this APN"},
-            {"--limit", "N", &limit_, "Stop after this many"}};
+    return WithSource({{"--limit", "N", &limit_, "Stop after this many"}});
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
     if (limit_ && *limit_ < 1) return UsageError("--limit must be at least 1");
-    v1::ListBackOffsRequest request;
-    request.set_apn(apn_);
-    return PrintRecords(Connect(), request, limit_.value_or(INT64_MAX), json);
+    return Print("", limit_.value_or(INT64_MAX), json);
   }
 
  private:
-  std::string apn_;
   std::optional<int64_t> limit_;
 };
 

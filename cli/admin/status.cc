@@ -38,6 +38,7 @@ Lines StorageLines(const v1::StorageStatus& storage) {
   if (storage.degraded()) {
     lines.push_back(Count(storage.unwritten(), "change") + " not on the disk");
   }
+  if (!storage.loss().empty()) lines.push_back("at the start, " + storage.loss());
   return lines;
 }
 

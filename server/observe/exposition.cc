@@ -84,6 +84,8 @@ void AddPolicy(const std::string& role, const v1::PolicyStatus& policy, Page& pa
 void AddStorage(const v1::StorageStatus& storage, Page& page) {
   page.Gauge("esmd_records", "Back-off records held.", storage.records());
   page.Gauge("esmd_storage_degraded", "1 if the disk is failing or stalled.", storage.degraded());
+  page.Gauge("esmd_storage_damaged_at_start", "1 if this start found files that were damaged.",
+             !storage.loss().empty());
   page.Gauge("esmd_storage_unwritten_changes", "Changes that are in memory only.",
              storage.unwritten());
 }
@@ -115,6 +117,8 @@ void AddCongestion(const v1::CongestionStatus& congestion, Page& page) {
 
 void AddPool(const v1::PoolStatus& pool, Page& page) {
   page.Gauge("esmd_pool_connected", "1 if this node reaches the pool.", pool.connected());
+  page.Gauge("esmd_pool_in_step", "1 if this node has the records and the time of the others.",
+             pool.in_step());
   page.Gauge("esmd_pool_backlog_changes", "Changes that the pool has yet to acknowledge.",
              pool.backlog());
   page.Gauge("esmd_pool_lag_seconds", "How long a change takes to come through the pool.",

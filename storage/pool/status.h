@@ -19,6 +19,8 @@ struct PoolStatus {
   bool connected = false;
   // Why it does not.
   std::string error;
+  // How its records or its clock differ from those of the others. Empty if they do not.
+  std::string difference;
   // This node's changes that NATS has yet to acknowledge.
   uint64_t backlog = 0;
   // How long this node's latest message took to come back.

@@ -1,11 +1,12 @@
 #include <filesystem>
 #include <fstream>
 #include <map>
-#include <regex>
+#include <random>
 
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "rocksdb/db.h"
+#include "storage/disk/offline.h"
 #include "tests/storage/stores.h"
 #include "tests/support/support.h"
 
@@ -16,16 +17,25 @@ namespace fs = std::filesystem;
 using ::testing::AllOf;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
+using ::testing::IsEmpty;
 
-// A closed store with 1,000 records in a table file, and 1,000 more in the log, one to a write.
+std::map<std::string, std::string> FilesIn(const std::string& directory) {
+  std::map<std::string, std::string> files;
+  for (const fs::path& file : fs::directory_iterator(directory)) {
+    if (fs::is_regular_file(file)) files[file.filename()] = ReadFile(file);
+  }
+  return files;
+}
+
+// A closed store with 3,000 records in a table file, ten to a write, and 1,000 more in the log, one
+// to a write. The table file has three blocks.
 class Damage : public testing::Test {
  protected:
   Damage() {
-    for (int number = 0; number < 1000; ++number) store_.BackOff(number);
-    store_.Reopen();
-    for (int number = 1000; number < 2000; ++number) {
+    for (int number = 0; number < 4000; ++number) {
+      if (number == 3000) store_.Reopen();
       store_.BackOff(number);
-      store_->Commit();
+      if (number >= 3000 || number % 10 == 9) store_->Commit();
     }
     store_.Close();
   }
@@ -39,13 +49,7 @@ class Damage : public testing::Test {
     return store_.directory() + "/" + by_size.rbegin()->second;
   }
 
-  std::map<std::string, std::string> Files() const {
-    std::map<std::string, std::string> files;
-    for (const fs::path& file : fs::directory_iterator(store_.directory())) {
-      files[file.filename()] = ReadFile(file);
-    }
-    return files;
-  }
+  std::map<std::string, std::string> Files() const { return FilesIn(store_.directory()); }
 
   static void Overwrite(const std::string& file, size_t offset, const std::string& bytes) {
     std::fstream(file, std::ios::in | std::ios::out | std::ios::binary).seekp(offset) << bytes;
@@ -53,7 +57,9 @@ class Damage : public testing::Test {
 
   std::unique_ptr<rocksdb::DB> OpenRaw() const {
     rocksdb::DB* opened = nullptr;
-    EXPECT_TRUE(rocksdb::DB::Open({}, store_.directory(), &opened).ok());
+    rocksdb::Options options;
+    options.create_if_missing = true;
+    EXPECT_TRUE(rocksdb::DB::Open(options, store_.directory(), &opened).ok());
     return std::unique_ptr<rocksdb::DB>(opened);
   }
 
@@ -62,82 +68,156 @@ class Damage : public testing::Test {
     const auto before = Files();
     const absl::Status status = storage::Store::Open({.directory = store_.directory()}).status();
     EXPECT_TRUE(Files() == before);
-    EXPECT_THAT(status.ToString(), AllOf(HasSubstr(store_.directory()),
-                                         HasSubstr("Nothing was deleted"), HasSubstr("a backup")));
+    EXPECT_THAT(status.ToString(),
+                AllOf(HasSubstr(store_.directory()), HasSubstr("Nothing was deleted")));
     return std::string(status.message());
   }
 
-  size_t RecordsAfterOpening() {
+  // The first start must tell of the damage and keep `damaged` aside. The next must find none.
+  size_t RecordsAfterRepair(const std::string& damaged) {
+    const auto before = Files();
+    const auto listed = storage::ReadRecords(store_.directory(), {}, kStart);
+    EXPECT_TRUE(Files() == before);
+
     store_.Reopen();
-    return store_->size();
+    const auto records = store_.Records();
+    EXPECT_EQ(listed.value().records.size(), records.size());
+    loss_ = store_->disk_status().loss;
+    EXPECT_FALSE(store_->disk_status().degraded) << store_->disk_status().error;
+    const auto aside = FilesIn(store_.directory() + "/" + loss_.substr(loss_.rfind(' ') + 1));
+    const std::string name = fs::path(damaged).filename();
+    EXPECT_TRUE(aside.at(name) == before.at(name)) << loss_;
+
+    store_.Reopen();
+    EXPECT_THAT(store_->disk_status().loss, IsEmpty());
+    EXPECT_TRUE(store_.Records() == records);
+    return records.size();
   }
 
   TestStore store_;
+  std::string loss_;
 };
 
 // A write takes about 95 bytes, and the sync at the end 19.
 TEST_F(Damage, ALogThatWasCutShortLosesOnlyItsEnd) {
   fs::resize_file(File(".log"), fs::file_size(File(".log")) - 40);
-  EXPECT_EQ(RecordsAfterOpening(), 1999);
+  EXPECT_EQ(RecordsAfterRepair(File(".log")), 3999);
 }
 
 TEST_F(Damage, ALogThatEndsInZerosLosesOnlyItsEnd) {
   Overwrite(File(".log"), fs::file_size(File(".log")) - 40, std::string(50'000, '\0'));
-  EXPECT_EQ(RecordsAfterOpening(), 1999);
+  EXPECT_EQ(RecordsAfterRepair(File(".log")), 3999);
 }
 
-TEST_F(Damage, RubbishAfterTheLogIsIgnored) {
+TEST_F(Damage, RubbishAfterTheLogLosesNothing) {
   Overwrite(File(".log"), fs::file_size(File(".log")), std::string(300, '\1'));
-  EXPECT_EQ(RecordsAfterOpening(), 2000);
+  EXPECT_EQ(RecordsAfterRepair(File(".log")), 4000);
 }
 
-TEST_F(Damage, InsideTheLogStopsTheStartAndTheAdviceWorks) {
-  Overwrite(File(".log"), fs::file_size(File(".log")) * 3 / 4, "\xFF\xFF\xFF\xFF");
-  const std::string refusal = Refusal();
-  std::smatch advice;
-  ASSERT_TRUE(std::regex_search(refusal, advice, std::regex("truncate (--size=\\d+) (\\S+)$")));
-  ASSERT_EQ(RunProgram({"truncate", advice[1], advice[2]}).exit_code, 0);
-  EXPECT_NEAR(RecordsAfterOpening(), 1750, 10);
+TEST_F(Damage, APageOfTheLogLosesOnlyTheWritesInIt) {
+  const size_t in_a_page = 4096 / (fs::file_size(File(".log")) / 1000);
+  Overwrite(File(".log"), 8192, std::string(4096, '\0'));
+  const size_t lost = 4000 - RecordsAfterRepair(File(".log"));
+  EXPECT_NEAR(lost, in_a_page + 1, 1);
+  EXPECT_THAT(loss_, AllOf(HasSubstr(".log has "), HasSubstr(std::to_string(lost) + " before")));
+  EXPECT_TRUE(store_.Has(3999));
 }
 
-TEST_F(Damage, InATableFileStopsTheStart) {
+TEST_F(Damage, ABlockOfATableFileLosesOnlyThatBlock) {
   Overwrite(File(".sst"), fs::file_size(File(".sst")) / 2, "\xFF\xFF\xFF\xFF");
-  EXPECT_THAT(Refusal(), HasSubstr("damaged"));
+  EXPECT_GT(RecordsAfterRepair(File(".sst")), 2500);
+  EXPECT_THAT(loss_, HasSubstr(".sst has bad blocks"));
+  EXPECT_TRUE(store_.Has(0) && store_.Has(2999) && store_.Has(3999));
 }
 
-TEST_F(Damage, InTheManifestStopsTheStart) {
+TEST_F(Damage, TheFirstAndLastBlocksOfATableFileDoNotHideTheRest) {
+  Overwrite(File(".sst"), 100, "\xFF\xFF\xFF\xFF");
+  Overwrite(File(".sst"), fs::file_size(File(".sst")) - 5000, "\xFF\xFF\xFF\xFF");
+  EXPECT_GT(RecordsAfterRepair(File(".sst")), 2000);
+  EXPECT_TRUE(store_.Has(1500) && !store_.Has(0) && !store_.Has(2999));
+}
+
+TEST_F(Damage, InTheManifestLosesNothing) {
   Overwrite(File("MANIFEST"), 4, "\xFF\x0F");
-  EXPECT_THAT(Refusal(), HasSubstr("damaged"));
+  EXPECT_EQ(RecordsAfterRepair(File("MANIFEST")), 4000);
 }
 
-TEST_F(Damage, AManifestThatWasCutShortStopsTheStart) {
+TEST_F(Damage, AManifestThatWasCutShortLosesNothing) {
   fs::resize_file(File("MANIFEST"), fs::file_size(File("MANIFEST")) / 2);
-  EXPECT_THAT(Refusal(), HasSubstr("damaged"));
+  EXPECT_EQ(RecordsAfterRepair(File("MANIFEST")), 4000);
 }
 
-TEST_F(Damage, AMissingChunkStopsTheStart) {
-  ASSERT_TRUE(OpenRaw()->Delete({}, "log/0000000000000001").ok());
-  EXPECT_THAT(Refusal(), HasSubstr("some changes are missing"));
-}
-
-TEST_F(Damage, AMissingTableFileStopsTheStart) {
+TEST_F(Damage, AMissingTableFileLeavesTheLog) {
   fs::remove(File(".sst"));
-  EXPECT_THAT(Refusal(), HasSubstr("damaged"));
+  EXPECT_EQ(RecordsAfterRepair(File(".log")), 1000);
 }
 
 TEST_F(Damage, AMissingCurrentIsNotTakenForANewStore) {
   fs::remove(File("CURRENT"));
-  EXPECT_THAT(Refusal(), HasSubstr("damaged"));
+  EXPECT_EQ(RecordsAfterRepair(File(".sst")), 4000);
 }
 
-TEST_F(Damage, AForeignKeyStopsTheStart) {
+TEST_F(Damage, AForeignKeyIsLeftOut) {
   ASSERT_TRUE(OpenRaw()->Put({}, "somebody else's", "").ok());
-  EXPECT_THAT(Refusal(), HasSubstr("that esmd did not write"));
+  EXPECT_EQ(RecordsAfterRepair(File(".log")), 4000);
 }
 
-TEST_F(Damage, ANewerFormatStopsTheStart) {
+TEST_F(Damage, OnAFullDiskIsRepairedWhenThereIsRoom) {
+  fs::remove(File("CURRENT"));
+  store_.disk().Set(Fault::kNoSpace);
+  store_.Reopen();
+  EXPECT_TRUE(store_->disk_status().degraded);
+  store_.BackOff(4000);
+  store_.disk().Set(Fault::kNone);
+  ASSERT_TRUE(Eventually([&] { return !store_->disk_status().degraded; }));
+  store_.Reopen();
+  EXPECT_EQ(store_->size(), 4001);
+  EXPECT_THAT(store_->disk_status().loss, IsEmpty());
+}
+
+TEST_F(Damage, OfAnyKindInAnyFileNeverStopsTheStart) {
+  const auto sound = Files();
+  std::mt19937 random(1);
+  for (int round = 0; round < 40; ++round) {
+    const fs::path directory = MakeTempDir();
+    for (auto [name, content] : sound) {
+      const size_t at = random() % (content.size() + 1);
+      switch (random() % 10) {
+        case 0: continue;
+        case 1: content.resize(at); break;
+        case 2: content.replace(at, 4096, 4096, '\0'); break;
+        case 3: content.replace(at, 1, 1, static_cast<char>(random())); break;
+        default: break;
+      }
+      std::ofstream(directory / name, std::ios::binary) << content;
+    }
+    store_.Reopen(directory);
+    ASSERT_TRUE(Eventually([&] { return !store_->disk_status().degraded; }))
+        << round << store_->disk_status().error;
+    const size_t records = store_->size();
+    store_.Reopen();
+    ASSERT_EQ(store_->size(), records) << round;
+    ASSERT_THAT(store_->disk_status().loss, IsEmpty()) << round;
+  }
+}
+
+TEST_F(Damage, ANewerFormatStopsTheStartEvenIfItIsDamaged) {
   ASSERT_TRUE(OpenRaw()->Put({}, "format", "2").ok());
   EXPECT_THAT(Refusal(), AllOf(HasSubstr("has format 2"), HasSubstr("newer esmd")));
+  fs::remove(File("CURRENT"));
+  EXPECT_THAT(Refusal(), HasSubstr("has format 2"));
+}
+
+// The footer ends with the version (4 bytes) and a magic number (8).
+TEST_F(Damage, ATableFileOfANewerRocksDbStopsTheStart) {
+  Overwrite(File(".sst"), fs::file_size(File(".sst")) - 12, "\x20");
+  EXPECT_THAT(Refusal(), HasSubstr("newer RocksDB"));
+}
+
+TEST_F(Damage, AnotherProgramsDatabaseStopsTheStart) {
+  ASSERT_TRUE(rocksdb::DestroyDB(store_.directory(), {}).ok());
+  ASSERT_TRUE(OpenRaw()->Put({}, "somebody else's", "").ok());
+  EXPECT_THAT(Refusal(), HasSubstr("another program"));
 }
 
 // format_1/ was written by the first release. Never write it again: every release must read it.

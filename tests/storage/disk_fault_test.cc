@@ -1,6 +1,5 @@
 #include <atomic>
 #include <random>
-#include <stdexcept>
 #include <thread>
 
 #include "gmock/gmock.h"
@@ -39,11 +38,13 @@ TEST(PowerLoss, SyncAlwaysLosesNoCommit) {
 TEST(PowerLoss, PeriodicSyncFollowsTheCommitsByItself) {
   TestStore store;
   const int syncs_at_start = store.disk().log_syncs();
+  const absl::Time start = absl::Now();
   for (int number = 0; number < 100; ++number) {
     store.BackOff(number);
     store->Commit();
   }
-  EXPECT_LT(store.disk().log_syncs() - syncs_at_start, 50);
+  const int syncs = store.disk().log_syncs() - syncs_at_start;
+  EXPECT_LE(syncs, (absl::Now() - start) / absl::Milliseconds(500));
   EXPECT_TRUE(Eventually([&] { return RecordsAfterPowerLoss(store).size() == 100; }));
 }
 
@@ -97,11 +98,28 @@ TEST_P(FailingDisk, AStopOrAStartOnItHarmsNothingThatWasWritten) {
   store.BackOff(2);
   store->Commit();
   store.Close();
-  EXPECT_THAT([&] { store.Reopen(); },
-              testing::ThrowsMessage<std::exception>(HasSubstr("cannot write")));
+  store.Reopen();
+  EXPECT_TRUE(store->disk_status().degraded);
+  EXPECT_TRUE(store.Has(1));
+  store.BackOff(3);
+  store->Commit();
   store.disk().Set(Fault::kNone);
+  ASSERT_TRUE(Recovers(store));
   store.Reopen();
   EXPECT_TRUE(store.Has(1));
+  EXPECT_TRUE(store.Has(3));
+}
+
+TEST_P(FailingDisk, TheFirstStartOnItSucceeds) {
+  TestStore store;
+  store.Close();
+  store.disk().Set(GetParam());
+  store.Reopen(MakeTempDir());
+  store.BackOff(1);
+  store->Commit();
+  store.disk().Set(Fault::kNone);
+  ASSERT_TRUE(Recovers(store));
+  EXPECT_EQ(RecordsAfterPowerLoss(store).size(), 1);
 }
 
 INSTANTIATE_TEST_SUITE_P(, FailingDisk,
@@ -180,12 +198,15 @@ TEST(StalledDisk, WhatTheQueueCannotHoldIsWrittenFromMemory) {
 
 TEST(AnyFault, ComingAndGoingUnderLoadLosesNothing) {
   TestStore store({.patience = absl::Milliseconds(100), .queue_limit = 2000});
+  std::atomic<int> commits = 0;
   std::jthread load([&](const std::stop_token& stop) {
     std::mt19937 random(1);
     while (!stop.stop_requested()) {
       store.BackOff(random() % 2000, absl::Seconds(1 + random() % 1000));
       store.End(random() % 2000);
       store->Commit();
+      ++commits;
+      // Leaves the store's threads their share of a small machine.
       absl::SleepFor(absl::Microseconds(200));
     }
   });
@@ -193,7 +214,8 @@ TEST(AnyFault, ComingAndGoingUnderLoadLosesNothing) {
   for (int change = 0; change < 40; ++change) {
     store.disk().Set(static_cast<Fault>(random() % (static_cast<int>(Fault::kStall) + 1)));
     store->replica().journal().Rewrite();
-    absl::SleepFor(absl::Milliseconds(random() % 120));
+    const int goal = commits + static_cast<int>(random() % 300);
+    ASSERT_TRUE(Eventually([&] { return commits >= goal; }));
   }
   store.disk().Set(Fault::kNone);
   load = {};

@@ -1,9 +1,12 @@
 #include "tests/storage/faulty_disk.h"
 
+#include <algorithm>
 #include <condition_variable>
 #include <filesystem>
+#include <fstream>
 #include <map>
 #include <mutex>
+#include <random>
 #include <utility>
 
 #include "rocksdb/env.h"
@@ -16,6 +19,31 @@ namespace fs = std::filesystem;
 using rocksdb::IODebugContext;
 using rocksdb::IOOptions;
 using rocksdb::IOStatus;
+
+namespace {
+
+constexpr uint64_t kPageSize = 4096;
+
+// A page that holds synced bytes keeps those.
+void LosePages(const fs::path& path, uint64_t synced, std::mt19937& random) {
+  uint64_t size = fs::file_size(path);
+  if (size <= synced) return;
+  if (random() % 3 == 0) {
+    size = std::max(synced, (synced + random() % (size - synced)) / kPageSize * kPageSize);
+    fs::resize_file(path, size);
+  }
+  const uint32_t percent_lost = random() % 101;
+  std::fstream file(path, std::ios::in | std::ios::out | std::ios::binary);
+  for (uint64_t start = synced; start < size;) {
+    const uint64_t end = std::min(size, (start / kPageSize + 1) * kPageSize);
+    if (random() % 100 < percent_lost) file.seekp(start) << std::string(end - start, '\0');
+    start = end;
+  }
+}
+
+void LoseAllPages(const fs::path& path, uint64_t synced) { fs::resize_file(path, synced); }
+
+}  // namespace
 
 // Every change happens under one lock, so that a copy is of one moment.
 class FaultyDisk::FileSystem final : public rocksdb::FileSystemWrapper {
@@ -44,18 +72,19 @@ class FaultyDisk::FileSystem final : public rocksdb::FileSystemWrapper {
   std::unique_lock<std::mutex> WaitOutStall() {
     std::unique_lock lock(mutex);
     changed.wait(lock, [this] { return fault != Fault::kStall; });
+    if (cut_power && changes_until_cut-- == 0) std::exchange(cut_power, nullptr)();
     return lock;
   }
 
-  std::string Copy(const std::string& directory, bool only_synced) {
-    const std::lock_guard lock(mutex);
+  // Requires the lock. `lose` gets each copied file and the size that was synced.
+  std::string Copy(const std::string& directory,
+                   const std::function<void(const fs::path&, uint64_t)>& lose) {
     const fs::path copy = MakeTempDir();
     for (const fs::path& file : fs::directory_iterator(directory)) {
-      fs::copy_file(file, copy / file.filename());
+      std::error_code is_no_file;
+      if (!fs::copy_file(file, copy / file.filename(), is_no_file)) continue;
       const auto synced = synced_sizes.find(file);
-      if (only_synced && synced != synced_sizes.end()) {
-        fs::resize_file(copy / file.filename(), synced->second);
-      }
+      if (synced != synced_sizes.end()) lose(copy / file.filename(), synced->second);
     }
     return copy;
   }
@@ -65,6 +94,8 @@ class FaultyDisk::FileSystem final : public rocksdb::FileSystemWrapper {
   Fault fault = Fault::kNone;
   std::map<std::string, uint64_t> synced_sizes;
   int log_syncs = 0;
+  int changes_until_cut = 0;
+  std::function<void()> cut_power;
 };
 
 class FaultyDisk::File final : public rocksdb::FSWritableFileOwnerWrapper {
@@ -140,11 +171,25 @@ int FaultyDisk::log_syncs() const {
 }
 
 std::string FaultyDisk::AfterPowerLoss(const std::string& directory) const {
-  return file_system_->Copy(directory, true);
+  const std::lock_guard lock(file_system_->mutex);
+  return file_system_->Copy(directory, LoseAllPages);
 }
 
 std::string FaultyDisk::AfterCrash(const std::string& directory) const {
-  return file_system_->Copy(directory, false);
+  const std::lock_guard lock(file_system_->mutex);
+  return file_system_->Copy(directory, [](const fs::path&, uint64_t) {});
+}
+
+void FaultyDisk::CutPowerAfter(int changes, const std::string& directory, uint32_t seed,
+                               std::function<void(const std::string&)> take) {
+  const std::lock_guard lock(file_system_->mutex);
+  file_system_->changes_until_cut = changes;
+  file_system_->cut_power = [this, directory, seed, take = std::move(take)] {
+    std::mt19937 random(seed);
+    take(file_system_->Copy(directory, [&](const fs::path& file, uint64_t synced) {
+      LosePages(file, synced, random);
+    }));
+  };
 }
 
 }  // namespace esm::test

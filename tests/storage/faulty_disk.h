@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -38,6 +39,12 @@ class FaultyDisk {
   std::string AfterPowerLoss(const std::string& directory) const;
   // The same for kill -9, which leaves all that the kernel has.
   std::string AfterCrash(const std::string& directory) const;
+
+  // Calls `take` with such a directory, just before the change of a file that is `changes` from
+  // now. In it, each page that was not synced has reached the disk, or is zeros, or is cut off, by
+  // `seed`.
+  void CutPowerAfter(int changes, const std::string& directory, uint32_t seed,
+                     std::function<void(const std::string&)> take);
 
  private:
   class File;
