@@ -52,6 +52,7 @@ cc_library(
         "replica.cc",
     ],
     hdrs = [
+        "clock.h",
         "journal.h",
         "outbox.h",
         "replica.h",

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -38,6 +39,10 @@ struct StoreOptions {
   size_t queue_limit = 250'000;
   // Says when records have expired.
   std::function<absl::Time()> clock = absl::Now;
+  // Never steps.
+  std::function<absl::Duration()> steady = [] {
+    return absl::FromChrono(std::chrono::steady_clock::now().time_since_epoch());
+  };
   // Null: the real file system.
   rocksdb::Env* env = nullptr;
 };

@@ -25,8 +25,9 @@ std::vector<Entry> RecordsOfApn(const Shard& shard, std::string_view apn) {
 
 }  // namespace
 
-Replica::Replica(Table& table, Journal& journal, Stamp latest, std::string pool_progress)
-    : table_(table), journal_(journal), pool_progress_(std::move(pool_progress)) {
+Replica::Replica(Table& table, Journal& journal, Clock& clock, Stamp latest,
+                 std::string pool_progress)
+    : table_(table), journal_(journal), clock_(clock), pool_progress_(std::move(pool_progress)) {
   outbox_.Observe(latest);
 }
 

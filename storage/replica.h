@@ -5,6 +5,7 @@
 #include <mutex>
 #include <string>
 
+#include "storage/clock.h"
 #include "storage/journal.h"
 #include "storage/outbox.h"
 #include "storage/table.h"
@@ -12,10 +13,11 @@
 namespace esm::storage {
 
 // Thread-safe. Nodes that have merged the same entries, in any order, hold the same records.
+// Every time here is one that the clock has corrected.
 class Replica {
  public:
-  // The table has been loaded. It and the journal must outlive this.
-  Replica(Table& table, Journal& journal, Stamp latest, std::string pool_progress);
+  // The table has been loaded. It, the journal and the clock must outlive this.
+  Replica(Table& table, Journal& journal, Clock& clock, Stamp latest, std::string pool_progress);
 
   // This node's own change: `entry` needs only its key and value. An ending is dropped if there is
   // nothing to end.
@@ -28,6 +30,7 @@ class Replica {
 
   Table& table() { return table_; }
   Journal& journal() { return journal_; }
+  Clock& clock() { return clock_; }
   Outbox& outbox() { return outbox_; }
   // As it was at the start.
   const std::string& pool_progress() const { return pool_progress_; }
@@ -39,6 +42,7 @@ class Replica {
 
   Table& table_;
   Journal& journal_;
+  Clock& clock_;
   Outbox outbox_;
   const std::string pool_progress_;
   // Keeps a merge from slipping in behind the walk that clears an APN.

@@ -112,6 +112,9 @@ void Shard::Sweep(absl::Time now) {
         Drop(position);
         continue;
       }
+      // It shields against older versions, but not against the value itself: the clock may be
+      // wrong, and a peer can then give the value back.
+      if (slot.stamp > 0) --slot.stamp;
       slot.kind = Slot::kEnded;
       slot.expiry_ms = slot.keep_until_ms();
       slot.keep_units = 0;

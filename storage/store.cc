@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "storage/clock.h"
 #include "storage/database.h"
 #include "storage/janitor.h"
 #include "storage/journal.h"
@@ -15,6 +16,12 @@ namespace {
 
 bool IsLiveRecord(const Slot& slot, int64_t now_ms) {
   return slot.kind == Slot::kRecord && static_cast<int64_t>(slot.expiry_ms) > now_ms;
+}
+
+policy::Record Shifted(policy::Record record, absl::Duration by) {
+  record.deadline += by;
+  record.expiry += by;
+  return record;
 }
 
 // Keeps the first records of a page, out of any number that come in any order.
@@ -51,6 +58,7 @@ class PageBuilder {
 
 // Each uses those before it.
 struct Store::Parts {
+  std::optional<Clock> clock;
   StoreOptions options;
   std::string loss;
   Table table;
@@ -62,7 +70,9 @@ struct Store::Parts {
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(StoreOptions options) {
   auto parts = std::make_unique<Parts>();
+  Clock& clock = parts->clock.emplace(options);
   parts->options = std::move(options);
+  parts->options.clock = [&clock] { return clock.Correct(clock.Local()); };
   const absl::Time now = parts->options.clock();
   Stamp latest = 0;
   Contents contents{.take_entry = [&](const Entry& entry) {
@@ -77,7 +87,8 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(StoreOptions options) {
   if (!parts->loss.empty()) parts->options.report(true, parts->loss);
   parts->database = *std::move(database);
   parts->journal.emplace(parts->options, *parts->database, parts->table);
-  parts->replica.emplace(parts->table, *parts->journal, latest, std::move(contents.pool_progress));
+  parts->replica.emplace(parts->table, *parts->journal, clock, latest,
+                         std::move(contents.pool_progress));
   parts->janitor.emplace(parts->options, *parts->database, parts->table, *parts->journal);
   return std::unique_ptr<Store>(new Store(std::move(parts)));
 }
@@ -88,37 +99,44 @@ Store::~Store() = default;
 
 std::optional<policy::Record> Store::Find(nas::Digits imsi, std::string_view apn,
                                           absl::Time now) const {
+  const absl::Time corrected = parts_->clock->Correct(now);
   const Table::Locked shard = parts_->table.Of(imsi.packed());
   const Slot* slot = shard->Find(imsi.packed(), apn);
-  if (slot == nullptr || !IsLiveRecord(*slot, SlotTime(now))) return std::nullopt;
-  return slot->record();
+  if (slot == nullptr || !IsLiveRecord(*slot, SlotTime(corrected))) return std::nullopt;
+  return Shifted(slot->record(), now - corrected);
 }
 
 void Store::Apply(const policy::RecordChange& change, absl::Time now) {
+  const absl::Time corrected = parts_->clock->Correct(now);
   Entry entry{.subject = change.imsi.packed(), .apn = change.apn};
-  if (change.record) entry.value = *change.record;
-  replica().Change(std::move(entry), now);
+  if (change.record) entry.value = Shifted(*change.record, corrected - now);
+  replica().Change(std::move(entry), corrected);
 }
 
 uint64_t Store::Clear(const Selector& selector, absl::Time now) {
   return replica().Clear(selector.imsi ? selector.imsi->packed() : kEverySubscriber,
-                         selector.apn.empty() ? kEveryApn : selector.apn, now);
+                         selector.apn.empty() ? kEveryApn : selector.apn,
+                         parts_->clock->Correct(now));
 }
 
 void Store::SetManual(const policy::ManualCongestion& order, absl::Time now) {
-  replica().Change({kManualCongestion, order.apn, Order{order.share, order.until}}, now);
+  const absl::Time corrected = parts_->clock->Correct(now);
+  const Order kept{order.share, order.until + (corrected - now)};
+  replica().Change({kManualCongestion, order.apn, kept}, corrected);
 }
 
 bool Store::ClearManual(std::string_view apn, absl::Time now) {
-  return replica().Clear(kManualCongestion, apn, now) > 0;
+  return replica().Clear(kManualCongestion, apn, parts_->clock->Correct(now)) > 0;
 }
 
 std::vector<policy::ManualCongestion> Store::ListManual(absl::Time now) const {
+  const absl::Time corrected = parts_->clock->Correct(now);
   std::vector<policy::ManualCongestion> orders;
   const std::vector<Entry> entries = parts_->table.Of(kManualCongestion)->GetAll(kManualCongestion);
   for (const Entry& entry : entries) {
-    if (entry.expiry() <= now) continue;
-    orders.push_back({entry.apn, std::get<Order>(entry.value).share, entry.expiry()});
+    if (entry.expiry() <= corrected) continue;
+    orders.push_back(
+        {entry.apn, std::get<Order>(entry.value).share, entry.expiry() + (now - corrected)});
   }
   std::ranges::sort(orders, {}, &policy::ManualCongestion::apn);
   return orders;
@@ -131,10 +149,11 @@ void Store::Commit() { parts_->journal->Commit(); }
 Page Store::List(const Selector& selector, const std::optional<RecordKey>& after, size_t limit,
                  absl::Time now) const {
   PageBuilder page(after, limit);
-  const int64_t now_ms = SlotTime(now);
+  const absl::Time corrected = parts_->clock->Correct(now);
+  const int64_t now_ms = SlotTime(corrected);
   const auto add = [&](const Slot& slot, const std::string& apn) {
     if (IsLiveRecord(slot, now_ms) && (selector.apn.empty() || selector.apn == apn)) {
-      page.Add(slot.subject, apn, slot.record());
+      page.Add(slot.subject, apn, Shifted(slot.record(), now - corrected));
     }
   };
   if (selector.imsi) {
@@ -147,9 +166,10 @@ Page Store::List(const Selector& selector, const std::optional<RecordKey>& after
 }
 
 void Store::ForEach(absl::Time now, const Visitor& visit) const {
-  const int64_t now_ms = SlotTime(now);
+  const absl::Time corrected = parts_->clock->Correct(now);
+  const int64_t now_ms = SlotTime(corrected);
   parts_->table.ForEach([&](const Slot& slot, const std::string& apn) {
-    if (IsLiveRecord(slot, now_ms)) visit(apn, slot.record());
+    if (IsLiveRecord(slot, now_ms)) visit(apn, Shifted(slot.record(), now - corrected));
   });
 }
 

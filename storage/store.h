@@ -44,7 +44,8 @@ struct Page {
 };
 
 // Thread-safe. A change is seen by readers at once, and is safe from a crash after a Commit.
-// Only the methods that say so wait for the disk.
+// Only the methods that say so wait for the disk. Times go in and come out by the caller's clock,
+// even if the pool knows that to be wrong.
 class Store final : public policy::RecordSource {
  public:
   // Locks the directory and reads it into memory. Neither damage nor a failing disk is an error:

@@ -29,13 +29,14 @@ class Table {
   };
 
   Locked At(size_t index) { return {shards_[index].mutex, shards_[index].shard}; }
+  // The nodes of a pool compare their tables by shard, so every release must choose alike.
   Locked Of(Subject subject) { return At((subject * 0x9E3779B97F4A7C15) >> (64 - kShardBits)); }
 
-  // Adds the entries of one shard that have a stamp above `after`.
+  // Adds the entries of one shard that have a stamp above `after`, or had before they expired.
   void CopyShard(size_t index, Stamp after, std::vector<Entry>& entries) {
     const Locked shard = At(index);
     for (const Slot& slot : shard->slots()) {
-      if (slot.stamp > after) entries.push_back(slot.Unpack(shard->apn(slot)));
+      if (slot.stamp >= after) entries.push_back(slot.Unpack(shard->apn(slot)));
     }
   }
 

@@ -11,6 +11,7 @@ cc_library(
         ":options",
         "//policy/congestion",
         "//storage:periodic",
+        "//storage:replica",
         "//storage:store",
     ],
 )
@@ -25,19 +26,23 @@ cc_library(
 cc_library(
     name = "member",
     srcs = [
+        "comparer.cc",
         "coverage.cc",
         "member.cc",
         "resender.cc",
         "roster.cc",
         "shares.cc",
+        "timekeeper.cc",
     ],
     hdrs = [
+        "comparer.h",
         "coverage.h",
         "member.h",
         "resender.h",
         "roster.h",
         "shares.h",
         "status.h",
+        "timekeeper.h",
     ],
     deps = [
         ":link",
@@ -54,10 +59,13 @@ cc_library(
         "link.cc",
         "nats.cc",
         "nats.h",
+        "nats_tls.cc",
+        "nats_tls.h",
     ],
     hdrs = ["link.h"],
     deps = [
         ":options",
         "//third_party:nats",
+        "//third_party:openssl",
     ],
 )

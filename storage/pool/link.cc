@@ -1,9 +1,12 @@
 #include "storage/pool/link.h"
 
+#include <algorithm>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/time/time.h"
 #include "storage/pool/nats.h"
+#include "storage/pool/nats_tls.h"
 
 namespace esm::storage {
 namespace {
@@ -13,6 +16,25 @@ constexpr int64_t kReadTimeoutMs = 100;
 constexpr int kUsualReplicas = 3;
 // A node that is away for longer gets a resend from its peers.
 constexpr absl::Duration kRetention = absl::Hours(2);
+// The same goes for one that falls further behind than the stream's size.
+constexpr int64_t kLargestStream = int64_t{1} << 30;
+constexpr int64_t kSmallestStream = int64_t{1} << 15;
+constexpr int64_t kLeastMessagesKept = 8;
+// What NATS may count for a message besides its bytes.
+constexpr int64_t kEnvelopeSize = 256;
+
+using StreamInfo = NatsPointer<jsStreamInfo, jsStreamInfo_Destroy>;
+
+// Call it right after the call that failed.
+bool IsLackOfRoom(jsErrCode error) {
+  // A cluster gives the same code when servers are down.
+  if (error == JSClusterNoPeersErr) {
+    const char* detail = nats_GetLastError(nullptr);
+    return detail != nullptr && absl::StrContains(detail, "insufficient storage");
+  }
+  return error == JSStorageResourcesExceededErr || error == JSAccountResourcesExceededErr ||
+         error == JSInsufficientResourcesErr || error == JSStreamMaxStreamBytesExceededErr;
+}
 
 class NatsLink final : public Link {
  public:
@@ -30,6 +52,8 @@ class NatsLink final : public Link {
 
  private:
   natsStatus CreateStream(int replicas, jsStreamInfo** info, jsErrCode& error);
+  void Resize(jsStreamInfo& info, int64_t max_bytes);
+  void MakeRoom();
 
   const std::string name_;
   const std::string subject_;
@@ -40,6 +64,8 @@ class NatsLink final : public Link {
 };
 
 absl::Status NatsLink::Dial(natsOptions* options) {
+  // A server may ask for TLS unbidden, and libnats then sets it up within this call.
+  const NatsTls tls;
   natsConnection* connection = nullptr;
   natsStatus status = natsConnection_Connect(&connection, options);
   connection_.reset(connection);
@@ -64,7 +90,32 @@ natsStatus NatsLink::CreateStream(int replicas, jsStreamInfo** info, jsErrCode& 
   config.Storage = js_FileStorage;
   config.MaxAge = absl::ToInt64Nanoseconds(kRetention);
   config.Replicas = replicas;
-  return js_AddStream(info, jetstream_.get(), &config, nullptr, &error);
+  // A client cannot ask how much room a server has, so it is found by trying.
+  for (config.MaxBytes = kLargestStream;; config.MaxBytes /= 2) {
+    error = {};
+    const natsStatus status = js_AddStream(info, jetstream_.get(), &config, nullptr, &error);
+    if (status != NATS_OK && IsLackOfRoom(error) && config.MaxBytes > kSmallestStream) continue;
+    // A store that is quite full refuses the message that would push the oldest out.
+    if (status == NATS_OK && config.MaxBytes < kLargestStream) Resize(**info, config.MaxBytes / 2);
+    return status;
+  }
+}
+
+void NatsLink::Resize(jsStreamInfo& info, int64_t max_bytes) {
+  const int64_t before = std::exchange(info.Config->MaxBytes, max_bytes);
+  if (js_UpdateStream(nullptr, jetstream_.get(), info.Config, nullptr, nullptr) != NATS_OK) {
+    info.Config->MaxBytes = before;
+  }
+}
+
+// The stream has no limit, or one that its store cannot honour. Nothing in it is the only copy.
+void NatsLink::MakeRoom() {
+  jsStreamInfo* found = nullptr;
+  js_GetStreamInfo(&found, jetstream_.get(), name_.c_str(), nullptr, nullptr);
+  const StreamInfo info(found);
+  if (info == nullptr) return;
+  const auto half = static_cast<int64_t>(info->State.Bytes / 2);
+  if (half >= kSmallestStream) Resize(*info, half);
 }
 
 // A stream that exists is taken as it is, so an operator can tune it.
@@ -78,16 +129,27 @@ absl::Status NatsLink::FindStream(int replicas) {
       status = CreateStream(1, &found, error);
     }
   }
-  const NatsPointer<jsStreamInfo, jsStreamInfo_Destroy> info(found);
+  const StreamInfo info(found);
   if (status != NATS_OK) return NatsResult(status, "cannot open the JetStream stream " + name_);
+
   stream_ = {info->Created, info->State.LastSeq};
+  int64_t largest = natsConnection_GetMaxPayload(connection_.get());
+  if (info->Config->MaxMsgSize > 0) largest = std::min<int64_t>(largest, info->Config->MaxMsgSize);
+  if (info->Config->MaxBytes > 0) {
+    stream_.max_bytes = info->Config->MaxBytes;
+    largest = std::min(largest, info->Config->MaxBytes / kLeastMessagesKept);
+  }
+  stream_.max_message_bytes = std::max(largest - kEnvelopeSize, largest / 2);
   return absl::OkStatus();
 }
 
 absl::Status NatsLink::Publish(const std::string& bytes) {
-  return NatsResult(js_Publish(nullptr, jetstream_.get(), subject_.c_str(), bytes.data(),
-                               bytes.size(), nullptr, nullptr),
-                    "cannot publish to NATS");
+  jsErrCode error = {};
+  const absl::Status status = NatsResult(js_Publish(nullptr, jetstream_.get(), subject_.c_str(),
+                                                    bytes.data(), bytes.size(), nullptr, &error),
+                                         "cannot publish to NATS");
+  if (IsLackOfRoom(error)) MakeRoom();
+  return status;
 }
 
 absl::Status NatsLink::Follow(uint64_t first_sequence) {
@@ -114,7 +176,8 @@ absl::StatusOr<std::optional<Delivery>> NatsLink::Read() {
   const NatsPointer<jsMsgMetaData, jsMsgMetaData_Destroy> metadata(parsed);
   if (status != NATS_OK) return NatsResult(status, "cannot read from NATS");
   const std::string_view bytes(natsMsg_GetData(next), natsMsg_GetDataLength(next));
-  return std::optional(Delivery{metadata->Sequence.Stream, std::string(bytes)});
+  return std::optional(Delivery{metadata->Sequence.Stream, std::string(bytes),
+                                absl::FromUnixNanos(metadata->Timestamp)});
 }
 
 }  // namespace

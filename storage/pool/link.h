@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "storage/pool/options.h"
 
 namespace esm::storage {
@@ -15,11 +16,16 @@ struct StreamState {
   // Tells the stream from an earlier one of the same name.
   int64_t created_ns = 0;
   uint64_t last_sequence = 0;
+  size_t max_message_bytes = 1 << 20;
+  // How much it keeps before it drops its oldest messages. Empty: no limit.
+  std::optional<int64_t> max_bytes;
 };
 
 struct Delivery {
   uint64_t sequence = 0;
   std::string bytes;
+  // By the clock of NATS.
+  std::optional<absl::Time> stored_at;
 };
 
 // It does not reconnect: after any error, make a new one. No call takes more than a few seconds.
@@ -34,7 +40,7 @@ class Link {
 
   // As it was when the link was made.
   virtual StreamState stream() const = 0;
-  // Returns when the stream has it.
+  // Returns when the stream has it. If NATS is full, it fails, and makes room for the next link.
   virtual absl::Status Publish(const std::string& bytes) = 0;
 
   // Call it once, before Read.

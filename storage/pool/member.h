@@ -1,4 +1,5 @@
-// What one node says to its pool, and what it makes of what it hears. No network and no clock.
+// What one node says to its pool, and what it makes of what it hears. No network. Each `now` is by
+// this node's own clock.
 #pragma once
 
 #include <cstdint>
@@ -9,11 +10,13 @@
 
 #include "esm/v1/record.pb.h"
 #include "policy/congestion/congestion.h"
+#include "storage/pool/comparer.h"
 #include "storage/pool/link.h"
 #include "storage/pool/resender.h"
 #include "storage/pool/roster.h"
 #include "storage/pool/shares.h"
 #include "storage/pool/status.h"
+#include "storage/pool/timekeeper.h"
 #include "storage/store.h"
 
 namespace esm::storage {
@@ -26,10 +29,10 @@ class Member {
   Member(std::string node, Store& store, policy::Congestion& congestion, absl::Time now,
          size_t outbox_limit = kOutboxLimit);
 
-  // For each new link, before anything is received on it. Gives the sequence to read from.
+  // For each new link, before anything is sent or received on it. Gives the sequence to read from.
   uint64_t Attach(const StreamState& stream);
 
-  // The message to publish, or null if there is nothing to say yet. It stays the same until Sent().
+  // The message to publish, or null if there is nothing to say yet. It is repeated until Sent().
   const std::string* NextMessage(absl::Time now, bool leaving = false);
   void Sent();
 
@@ -39,26 +42,41 @@ class Member {
   PoolStatus status(absl::Time now) const;
 
  private:
+  void ReviseUnsent();
   bool AddNews(v1::PoolMessage& message, absl::Time now);
+  bool AddDigest(v1::PoolMessage& message, absl::Time now, bool is_due);
   void AddEntries(v1::PoolMessage& message);
   void MergeEntries(const v1::PoolMessage& message, absl::Time now);
+  void NoteClocks(const v1::PoolMessage& message, const Delivery& delivery, absl::Time now);
   void NoteMessage(const v1::PoolMessage& message, absl::Time now);
+  bool IsCurrent() const;
+  std::string Difference(absl::Time now) const;
   void PassOnOrders(absl::Time now);
 
   const std::string node_;
   const uint64_t run_;
   Store& store_;
   Replica& replica_;
+  Clock& clock_;
   policy::Congestion& congestion_;
+  Comparer comparer_;
 
   mutable std::mutex mutex_;
   v1::PoolProgress progress_;
   Roster roster_;
   Shares shares_;
+  Timekeeper timekeeper_;
   // Those that ask this node, until the sender looks at them.
   std::vector<v1::PoolWant> wants_;
+  std::vector<v1::PoolShardWant> shard_wants_;
   // A message of this run has come back on this link, so what follows is no history.
   bool caught_up_ = false;
+  // By the steady clock: when the latest message that has come back was sent.
+  absl::Duration echo_sent_ = -absl::InfiniteDuration();
+  // A peer has started, and should not have to wait for a heartbeat to learn the time.
+  bool greeting_due_ = false;
+  // Peers of the first release do not tell their clocks.
+  bool peers_tell_time_ = false;
   absl::Duration lag_;
   absl::Time namesake_heard_ = absl::InfinitePast();
   uint64_t in_flight_ = 0;
@@ -68,7 +86,9 @@ class Member {
 
   // The sender's own.
   std::optional<Resender> resender_;
+  size_t max_message_bytes_ = 0;
   std::string unsent_;
+  absl::Time last_digest_ = absl::InfinitePast();
   absl::Time last_message_ = absl::InfinitePast();
   Loads last_loads_;
 

@@ -9,6 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "storage/pool/nats_tls.h"
 
 namespace esm::storage {
 namespace {
@@ -80,8 +81,13 @@ absl::Status SetTls(const PoolOptions& pool, natsOptions* options) {
   const bool by_url =
       std::ranges::any_of(pool.servers, [](const auto& url) { return url.starts_with("tls://"); });
   if (!by_url && pool.ca_file.empty() && pool.cert_file.empty()) return absl::OkStatus();
+  const NatsTls tls;
   absl::Status status = NatsResult(natsOptions_SetSecure(options, true), "cannot use TLS");
   if (status.ok() && !pool.ca_file.empty()) {
+    if (!tls.ForgetAuthorities()) {
+      return absl::InternalError(
+          "--pool-ca: libnats cannot be kept from trusting other authorities");
+    }
     status = NatsResult(natsOptions_LoadCATrustedCertificates(options, pool.ca_file.c_str()),
                         "--pool-ca");
   }

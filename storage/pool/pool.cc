@@ -1,5 +1,6 @@
 #include "storage/pool/pool.h"
 
+#include <algorithm>
 #include <atomic>
 #include <future>
 #include <mutex>
@@ -7,10 +8,10 @@
 #include <thread>
 #include <utility>
 
-#include "absl/time/clock.h"
 #include "storage/periodic.h"
 #include "storage/pool/link.h"
 #include "storage/pool/member.h"
+#include "storage/replica.h"
 
 namespace esm::storage {
 namespace {
@@ -22,6 +23,17 @@ constexpr std::chrono::milliseconds kRetryInterval(500);
 // This node's own heartbeat comes every second, so such a silence means a dead subscription.
 constexpr std::chrono::seconds kLongestSilence(4);
 constexpr std::chrono::seconds kFarewellTime(2);
+constexpr std::chrono::seconds kDifferenceInterval(1);
+
+// A node takes at least a second to fill a small stream, so that readers get to each message
+// before it is pushed out.
+SteadyClock::duration PauseAfter(size_t sent, const StreamState& stream) {
+  const bool was_full = sent >= std::min(kFullMessageSize, stream.max_message_bytes / 8);
+  const SteadyClock::duration least = was_full ? std::chrono::milliseconds(1) : kSendInterval;
+  if (!stream.max_bytes) return least;
+  const SteadyClock::duration second = std::chrono::seconds(1);
+  return std::max(least, second * static_cast<int64_t>(sent) / *stream.max_bytes);
+}
 
 }  // namespace
 
@@ -30,11 +42,12 @@ class Pool::Runner {
  public:
   Runner(PoolOptions options, Store& store, policy::Congestion& congestion)
       : options_(std::move(options)),
-        member_(options_.node, store, congestion, absl::Now()),
+        clock_(store.replica().clock()),
+        member_(options_.node, store, congestion, clock_.Local()),
         thread_([this](const std::stop_token& stop) { Run(stop); }) {}
 
   PoolStatus status() const {
-    PoolStatus status = member_.status(absl::Now());
+    PoolStatus status = member_.status(clock_.Local());
     const std::lock_guard lock(mutex_);
     if (!error_.empty()) status.error = error_;
     status.connected = status.error.empty();
@@ -69,7 +82,8 @@ class Pool::Runner {
       published |= *sent > 0;
       // A link that works in one direction only is an outage, and must not seem to mend each time.
       if (published && delivered && reported_up_ != true) NoteLink(absl::OkStatus());
-      const auto pause = *sent < kFullMessageSize ? kSendInterval : std::chrono::milliseconds(1);
+      if (reported_up_ == true) NoteDifference();
+      const SteadyClock::duration pause = PauseAfter(*sent, link.stream());
       if (read_failure.wait_for(pause) == std::future_status::ready) return read_failure.get();
     }
     return Leave(link);
@@ -77,7 +91,7 @@ class Pool::Runner {
 
   // Gives the size of the message, or zero if none was due.
   absl::StatusOr<size_t> Send(Link& link, bool leaving) {
-    const std::string* message = member_.NextMessage(absl::Now(), leaving);
+    const std::string* message = member_.NextMessage(clock_.Local(), leaving);
     if (message == nullptr) return size_t{0};
     const size_t size = message->size();
     if (absl::Status status = link.Publish(*message); !status.ok()) return status;
@@ -101,7 +115,7 @@ class Pool::Runner {
       const absl::StatusOr<std::optional<Delivery>> delivery = link.Read();
       if (!delivery.ok()) return delivery.status();
       if (delivery->has_value()) {
-        member_.Receive(**delivery, absl::Now());
+        member_.Receive(**delivery, clock_.Local());
         heard = SteadyClock::now();
         delivered = true;
       } else if (SteadyClock::now() - heard > kLongestSilence) {
@@ -123,11 +137,27 @@ class Pool::Runner {
                                                     std::string(result.message()));
   }
 
+  // One that is gone by the next look is part of any start, and gets no line.
+  void NoteDifference() {
+    if (SteadyClock::now() < next_look_) return;
+    next_look_ = SteadyClock::now() + kDifferenceInterval;
+    const std::string difference = member_.status(clock_.Local()).difference;
+    const bool differs = !difference.empty();
+    if (std::exchange(differed_, differs) != differs) return;
+    if (std::exchange(reported_difference_, differs) == differs) return;
+    options_.report(differs, differs ? "out of step with the pool: " + difference
+                                     : "in step with the pool again");
+  }
+
   const PoolOptions options_;
+  const Clock& clock_;
   Member member_;
   mutable std::mutex mutex_;
   std::string error_ = "not connected yet";
   std::optional<bool> reported_up_;
+  SteadyClock::time_point next_look_;
+  bool differed_ = false;
+  bool reported_difference_ = false;
   std::jthread thread_;
 };
 

@@ -9,6 +9,7 @@ namespace {
 
 // A silent node may be cut off and still using its share. After this it is taken for dead.
 constexpr absl::Duration kShareKept = absl::Seconds(30);
+constexpr absl::Duration kLongestSpeakingPause = absl::Seconds(3);
 constexpr absl::Duration kForgotten = absl::Hours(24);
 // Echoes come every second. A longer pause is an outage.
 constexpr absl::Duration kLongestEchoPause = absl::Milliseconds(1500);
@@ -23,7 +24,7 @@ Roster::Roster(std::string self, const v1::PoolProgress& progress, absl::Time no
   }
 }
 
-void Roster::Note(const v1::PoolMessage& message, absl::Time heard, absl::Time now) {
+bool Roster::Note(const v1::PoolMessage& message, absl::Time heard, absl::Time now) {
   Node& node = nodes_[message.node()];
   node.coverage.Note(message);
   node.heard = heard;
@@ -33,6 +34,7 @@ void Roster::Note(const v1::PoolMessage& message, absl::Time heard, absl::Time n
   for (const auto& [name, load] : message.loads()) {
     if (std::isfinite(load) && load > 0) node.loads[name] = load;
   }
+  return std::exchange(node.run, message.run()) != message.run();
 }
 
 void Roster::NoteEcho(absl::Time now) {
@@ -63,6 +65,28 @@ std::vector<PeerStatus> Roster::Peers(absl::Time now) const {
     peers.push_back({name, std::max(now - node.heard, absl::ZeroDuration())});
   }
   return peers;
+}
+
+bool Roster::IsSpeaking(const std::string& name, const Node& node) const {
+  return name == self_ || (node.present && node.unexplained_silence <= kLongestSpeakingPause);
+}
+
+std::vector<std::string> Roster::Speaking() const {
+  std::vector<std::string> names;
+  for (const auto& [name, node] : nodes_) {
+    if (IsSpeaking(name, node)) names.push_back(name);
+  }
+  return names;
+}
+
+std::optional<Stamp> Roster::SettledThrough() const {
+  Stamp settled = kMaxStamp;
+  for (const auto& [name, node] : nodes_) {
+    if (!IsSpeaking(name, node)) continue;
+    if (node.coverage.has_gap()) return std::nullopt;
+    settled = std::min(settled, node.coverage.complete_through());
+  }
+  return settled;
 }
 
 void Roster::AddWants(v1::PoolMessage& message) const {

@@ -19,8 +19,9 @@ class Roster {
  public:
   Roster(std::string self, const v1::PoolProgress& progress, absl::Time now);
 
-  // `heard` is now, unless the message is from the stream's history.
-  void Note(const v1::PoolMessage& message, absl::Time heard, absl::Time now);
+  // `heard` is now, unless the message is from the stream's history. True if it is the first of its
+  // node's run.
+  bool Note(const v1::PoolMessage& message, absl::Time heard, absl::Time now);
   // For each message of this node that comes back. Only the time in which they do counts against a
   // silent node: in an outage it is not known who is cut off.
   void NoteEcho(absl::Time now);
@@ -31,6 +32,11 @@ class Roster {
   // Of this node and of those that count as running.
   std::vector<const Loads*> RunningLoads() const;
   std::vector<PeerStatus> Peers(absl::Time now) const;
+  // Those that have spoken in the last few seconds, and this one.
+  std::vector<std::string> Speaking() const;
+  bool HasGap(const std::string& node) const { return nodes_.at(node).coverage.has_gap(); }
+  // The stamp up to which every change of those has arrived. Empty while one of them has a gap.
+  std::optional<Stamp> SettledThrough() const;
 
   void AddWants(v1::PoolMessage& message) const;
   void Save(v1::PoolProgress& progress) const;
@@ -39,11 +45,14 @@ class Roster {
   struct Node {
     Coverage coverage;
     Loads loads;
+    uint64_t run = 0;
     absl::Time heard;
     // It has been heard since this node's start, and has not said that it is leaving.
     bool present = false;
     absl::Duration unexplained_silence;
   };
+
+  bool IsSpeaking(const std::string& name, const Node& node) const;
 
   const std::string self_;
   std::map<std::string, Node> nodes_;

@@ -27,6 +27,7 @@ cc_test(
         "//storage/pool:member",
         "//tests/support",
         "//tests/support:certificates",
+        "//third_party:nats",
         "//third_party:rocksdb",
     ],
 )

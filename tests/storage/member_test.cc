@@ -9,6 +9,7 @@
 
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+#include "storage/replica.h"
 #include "tests/storage/stores.h"
 #include "tests/storage/storm.h"
 
@@ -26,6 +27,7 @@ struct Stream {
   int64_t created = 1;
   // An empty one was lost.
   std::vector<std::string> messages;
+  size_t max_message_bytes = 1 << 20;
 };
 
 struct Node {
@@ -48,15 +50,24 @@ struct Node {
   void Exchange(Stream& stream) {
     if (cut_off) return;
     if (std::exchange(attached_to, stream.created) != stream.created) {
-      next = member->Attach({stream.created, stream.messages.size()});
+      next = member->Attach({stream.created, stream.messages.size(), stream.max_message_bytes});
     }
     if (const std::string* message = member->NextMessage(store.now())) {
+      EXPECT_LE(message->size(), stream.max_message_bytes);
       stream.messages.push_back(losing ? "" : *message);
       member->Sent();
     }
     for (; next <= stream.messages.size(); ++next) {
       const std::string& bytes = stream.messages[next - 1];
       if (!bytes.empty()) member->Receive({next, bytes}, store.now());
+    }
+  }
+
+  // As the janitor would, if its clock were so much ahead.
+  void Sweep(absl::Duration ahead = absl::ZeroDuration()) {
+    const absl::Time now = store->replica().clock().Correct(store.now()) + ahead;
+    for (size_t shard = 0; shard < storage::Table::kShards; ++shard) {
+      store->replica().table().At(shard)->Sweep(now);
     }
   }
 
@@ -88,6 +99,7 @@ class Members : public testing::Test {
     for (Node* node : nodes_) {
       EXPECT_EQ(node->store.Records(), a_.store.Records()) << node->name;
       EXPECT_EQ(node->status().backlog, 0) << node->name;
+      EXPECT_EQ(node->status().difference, "") << node->name;
     }
   }
 
@@ -238,6 +250,141 @@ TEST_F(Members, EndAlikeWhateverIsLostOnTheWay) {
   ExpectAllAlike();
   for (const auto& [number, held] : expected) EXPECT_EQ(a_.store.Has(number), held) << number;
 }
+
+TEST_F(Members, ANodeThatHasDroppedItsRecordsSaysSoAndGetsThemBack) {
+  // The clear makes the slot of this record outlast the record.
+  a_.store->Clear({Imsi(0), "internet"}, kStart);
+  for (int number = 0; number < 3000; ++number) a_.store.BackOff(number, absl::Hours(1));
+  Run();
+  b_.Sweep(absl::Hours(24));
+  ASSERT_EQ(b_.store->size(), 0);
+  bool said_so = false;
+  for (int tick = 0; tick < 400; ++tick) {
+    Run(kTick);
+    said_so |= b_.status().difference.starts_with("records differ");
+    if (tick > 100 && b_.store->size() < 3000) {
+      ASSERT_NE(b_.status().difference, "");
+    }
+  }
+  EXPECT_TRUE(said_so);
+  EXPECT_EQ(b_.store->size(), 3000);
+  ExpectAllAlike();
+}
+
+TEST_F(Members, OneEndingThatOnlyOneNodeHasReachesTheOthers) {
+  for (int number = 0; number < 3000; ++number) a_.store.BackOff(number, absl::Hours(1));
+  Run();
+  b_.store->replica().Merge({.subject = Imsi(7).packed(),
+                             .apn = "internet",
+                             .stamp = b_.store->replica().outbox().latest(),
+                             .keep_until = kStart + absl::Hours(1)},
+                            kStart);
+  Run(absl::Seconds(10));
+  EXPECT_FALSE(a_.store.Has(7));
+  ExpectAllAlike();
+}
+
+TEST_F(Members, UnderLoadSeeNoDifferenceThatIsNoneAndMendOneThatIs) {
+  std::mt19937 random(1);
+  const auto load = [&] {
+    for (int change = 0; change < 10; ++change) {
+      TestStore& store = nodes_[random() % 3]->store;
+      store.BackOff(random() % 2000, absl::Seconds(1 + random() % 30));
+      store.End(random() % 2000);
+    }
+    Run(kTick);
+  };
+  for (int number = 0; number < 5000; ++number) a_.store.BackOff(number, absl::Hours(1), "ims");
+  c_.store.SetClockError(absl::Seconds(25));
+  Run();
+  for (int tick = 0; tick < 1000; ++tick) {
+    load();
+    if (tick % 100 == 0) nodes_[tick % 3]->Sweep();
+    for (const Node* node : nodes_) ASSERT_EQ(node->status().difference, "") << tick;
+  }
+  b_.Sweep(absl::Hours(24));
+  for (int tick = 0; tick < 1000; ++tick) load();
+  EXPECT_GT(b_.store->List({.apn = "ims"}, {}, 1, b_.store.now()).total, 4900);
+}
+
+TEST_F(Members, KeepToALimitOnMessagesThatFallsWhileOneWaits) {
+  Run();
+  for (int number = 0; number < 90; ++number) {
+    a_.store.BackOff(number, absl::Hours(1), std::string(99, 'x'));
+  }
+  ASSERT_GT(a_.member->NextMessage(a_.store.now())->size(), 10'000);
+  stream_.max_message_bytes = 1000;
+  for (Node* node : nodes_) node->attached_to = 0;
+  Run();
+  EXPECT_EQ(c_.store->size(), 90);
+  ExpectAllAlike();
+}
+
+class WrongClock : public Members, public testing::WithParamInterface<absl::Duration> {
+ protected:
+  void ExpectTimeLeft(int number, absl::Duration left) {
+    for (const Node* node : nodes_) {
+      const auto record = node->store->Find(Imsi(number), "internet", node->store.now());
+      ASSERT_TRUE(record) << node->name << number;
+      EXPECT_LT(absl::AbsDuration(record->deadline - node->store.now() - left), absl::Seconds(1))
+          << node->name << number;
+    }
+  }
+};
+
+TEST_P(WrongClock, ThatStepsChangesNoTimerOnAnyNode) {
+  Run();
+  a_.store.BackOff(1, absl::Seconds(100));
+  b_.store.SetClockError(GetParam());
+  b_.store.BackOff(2, absl::Seconds(100));
+  b_.store->SetManual({"ims", 1, b_.store.now() + absl::Hours(1)}, b_.store.now());
+  b_.Sweep();
+  Run(absl::Seconds(10));
+  for (const int number : {1, 2}) ExpectTimeLeft(number, absl::Seconds(90));
+  for (Node* node : nodes_) EXPECT_EQ(node->congestion->ListManual(node->store.now()).size(), 1);
+  EXPECT_THAT(b_.status().difference, HasSubstr("this node's clock is"));
+  EXPECT_EQ(a_.status().difference, "");
+
+  b_.store.SetClockError(absl::ZeroDuration());
+  b_.Sweep();
+  Run(absl::Seconds(10));
+  for (const int number : {1, 2}) ExpectTimeLeft(number, absl::Seconds(80));
+  ExpectAllAlike();
+}
+
+TEST_P(WrongClock, OnMostNodesAtOnceIsNotBelieved) {
+  a_.store.BackOff(1, absl::Seconds(100));
+  Run();
+  for (Node* node : {&a_, &b_}) node->store.SetClockError(GetParam());
+  Run();
+  for (Node* node : nodes_) node->Sweep();
+  ExpectTimeLeft(1, absl::Seconds(90));
+}
+
+TEST_P(WrongClock, OnEveryNodeBecomesThePoolsTime) {
+  Run();
+  for (Node* node : nodes_) node->store.SetClockError(GetParam());
+  Run();
+  a_.store.BackOff(1);
+  Run();
+  EXPECT_TRUE(c_.store.Has(1));
+  ExpectAllAlike();
+}
+
+TEST_P(WrongClock, AtAStartIsOutvoted) {
+  a_.store.BackOff(1, absl::Seconds(100));
+  Run();
+  b_.store.SetClockError(GetParam());
+  b_.Crash();
+  Run(absl::Seconds(10));
+  b_.store.BackOff(2, absl::Seconds(85));
+  Run();
+  for (const int number : {1, 2}) ExpectTimeLeft(number, absl::Seconds(80));
+}
+
+INSTANTIATE_TEST_SUITE_P(, WrongClock,
+                         testing::Values(absl::Hours(24), absl::Hours(-24), absl::Minutes(3),
+                                         absl::Hours(-24 * 365 * 50)));
 
 TEST_F(Members, TwoNodesOfOneNameAreTold) {
   Run();

@@ -41,13 +41,20 @@ pid_t Spawn(const std::string& configuration_path) {
 
 }  // namespace
 
-NatsServers::NatsServers(int count, const std::string& configuration) {
-  std::string routes;
+NatsServers::NatsServers(int count, const std::string& configuration,
+                         const std::string& jetstream) {
   for (int index = 0; index < count; ++index) {
     servers_.push_back({MakeTempDir(), FreePort(), FreePort(), FreePort()});
-    absl::StrAppendFormat(&routes, "\"nats://127.0.0.1:%d\"\n", servers_.back().cluster_port);
   }
-  for (int index = 0; index < count; ++index) {
+  Configure(configuration, jetstream);
+}
+
+void NatsServers::Configure(const std::string& configuration, const std::string& jetstream) const {
+  std::string routes;
+  for (const Server& server : servers_) {
+    absl::StrAppendFormat(&routes, "\"nats://127.0.0.1:%d\"\n", server.cluster_port);
+  }
+  for (size_t index = 0; index < servers_.size(); ++index) {
     const Server& server = servers_[index];
     std::ofstream file(server.directory + "/nats.conf");
     file << absl::StrFormat(R"(
@@ -55,12 +62,12 @@ NatsServers::NatsServers(int count, const std::string& configuration) {
       listen: "127.0.0.1:%d"
       http: "127.0.0.1:%d"
       log_file: "%s/log"
-      jetstream { store_dir: "%s/data" }
+      jetstream { store_dir: "%s/data", %s }
       %s
     )",
                             index, server.port, server.monitor_port, server.directory,
-                            server.directory, configuration);
-    if (count == 1) continue;
+                            server.directory, jetstream, configuration);
+    if (servers_.size() == 1) continue;
     file << absl::StrFormat("cluster { name: test, listen: \"127.0.0.1:%d\", routes: [%s] }\n",
                             server.cluster_port, routes);
   }

@@ -12,7 +12,9 @@ namespace esm::test {
 class NatsServers {
  public:
   // More than one form a cluster. `configuration` is added to that of each. None is started yet.
-  explicit NatsServers(int count, const std::string& configuration = "");
+  // `jetstream` goes inside that block.
+  explicit NatsServers(int count, const std::string& configuration = "",
+                       const std::string& jetstream = "");
   ~NatsServers();
   NatsServers(const NatsServers&) = delete;
   NatsServers& operator=(const NatsServers&) = delete;
@@ -20,6 +22,8 @@ class NatsServers {
   // Each is "nats://localhost:PORT".
   std::vector<std::string> urls() const;
 
+  // For the next start.
+  void Configure(const std::string& configuration, const std::string& jetstream = "") const;
   // Those that are not running. Waits until they take connections.
   void Start();
   void Kill(int index);

@@ -1,7 +1,13 @@
 // The pool's threads against a real NATS server. tests/e2e/durability has whole clusters.
 #include "storage/pool/pool.h"
 
+#include <netinet/in.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <array>
 #include <atomic>
+#include <cstdlib>
 
 #include "absl/strings/str_format.h"
 #include "gmock/gmock.h"
@@ -28,7 +34,7 @@ struct PoolNode {
     return Eventually([&] { return pool->status().error.find(text) != std::string::npos; });
   }
 
-  TestStore store;
+  TestStore store{{}, TestStore::Time::kRuns};
   policy::Congestion congestion;
   std::unique_ptr<storage::Pool> pool;
 };
@@ -112,6 +118,49 @@ TEST(Pool, UsesTlsWithAClientCertificateAndAToken) {
   options.ca_file = Authority("another").cert();
   const PoolNode distrustful(options, "c");
   EXPECT_TRUE(distrustful.ComesToSay("SSL handshake")) << distrustful.pool->status().error;
+}
+
+TEST(Pool, TrustsTheSystemsAuthoritiesOnlyIfItIsGivenNone) {
+  const Authority system("public");
+  const CertificateFiles server = system.Issue("localhost");
+  NatsServers nats(
+      1, absl::StrFormat(R"(tls { cert_file: "%s", key_file: "%s" })", server.cert, server.key));
+  nats.Start();
+  setenv("SSL_CERT_FILE", system.cert().c_str(), 1);
+  {
+    const std::vector<std::string> servers = {nats.urls()[0].replace(0, 4, "tls")};
+    ExpectToReplicate({.servers = servers});
+    const PoolNode node({.servers = servers, .ca_file = Authority("own").cert()}, "c");
+    EXPECT_TRUE(node.ComesToSay("unable to get local issuer")) << node.pool->status().error;
+  }
+  unsetenv("SSL_CERT_FILE");
+}
+
+TEST(Pool, GivesUpOnAPeerThatIsSilentInTheHandshake) {
+  for (const char* scheme : {"tls", "nats"}) {
+    const int listener = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    sockaddr_in address = {AF_INET, 0, {htonl(INADDR_LOOPBACK)}};
+    socklen_t size = sizeof address;
+    ASSERT_EQ(bind(listener, reinterpret_cast<sockaddr*>(&address), size), 0);
+    ASSERT_EQ(getsockname(listener, reinterpret_cast<sockaddr*>(&address), &size), 0);
+    ASSERT_EQ(listen(listener, 1), 0);
+    const PoolNode node(
+        {.servers = {absl::StrFormat("%s://127.0.0.1:%d", scheme, ntohs(address.sin_port))}}, "a");
+
+    // A greeting that comes too late earns no ClientHello, and the node tries again.
+    const std::string greeting = "INFO {\"tls_required\":true,\"max_payload\":1048576}\r\n";
+    std::array<char, 4096> hello = {};
+    int peer = -1;
+    do {
+      if (peer >= 0) close(peer);
+      peer = accept(listener, nullptr, nullptr);
+      send(peer, greeting.data(), greeting.size(), MSG_NOSIGNAL);
+    } while (recv(peer, hello.data(), hello.size(), 0) <= 0);
+    EXPECT_TRUE(
+        Eventually([&] { return recv(peer, hello.data(), hello.size(), MSG_DONTWAIT) == 0; }));
+    close(peer);
+    close(listener);
+  }
 }
 
 TEST(Pool, DoesNotFallBackFromTls) {

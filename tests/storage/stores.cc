@@ -9,12 +9,21 @@
 
 namespace esm::test {
 
-TestStore::TestStore(storage::StoreOptions options) : options_(std::move(options)) {
+TestStore::TestStore(storage::StoreOptions options, Time time)
+    : time_(time),
+      start_(time == Time::kRuns ? absl::Now() : kStart),
+      options_(std::move(options)) {
   if (options_.directory.empty()) options_.directory = MakeTempDir();
   if (options_.patience == storage::StoreOptions().patience) options_.patience = absl::Hours(1);
   options_.env = disk_.env();
   options_.clock = [this] { return now(); };
+  options_.steady = [this] { return Elapsed(); };
   Reopen();
+}
+
+absl::Duration TestStore::Elapsed() const {
+  const absl::Duration advanced = absl::Milliseconds(elapsed_ms_.load());
+  return time_ == Time::kRuns ? advanced + (absl::Now() - start_) : advanced;
 }
 
 void TestStore::Reopen(const std::string& directory) {
