@@ -25,6 +25,11 @@ cc_library(
     hdrs = [
         "simulation.h",
         "storm.h",
+        "token_bucket.h",
+    ],
+    deps = [
+        "//nas:downlink",
+        "//policy/ue",
     ],
 )
 
@@ -46,9 +51,7 @@ cc_library(
         "//nas:apn",
         "//nas:digits",
         "//nas:downlink",
-        "//policy:forecast",
         "//policy:offline",
-        "//policy:proto_time",
     ],
 )
 

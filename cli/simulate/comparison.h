@@ -22,6 +22,7 @@ struct Comparison {
   Storm storm;
   std::string apn;
   std::string policy_version;
+  // The policy's or the gateway's, whichever is lower.
   double capacity = 0;
   // The policy's comes first.
   std::vector<Run> runs;

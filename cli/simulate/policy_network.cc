@@ -1,19 +1,24 @@
 #include "cli/simulate/policy_network.h"
 
 #include <algorithm>
-#include <limits>
+#include <memory>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "nas/apn.h"
 #include "nas/digits.h"
-#include "nas/downlink.h"
-#include "policy/forecast.h"
-#include "policy/proto_time.h"
+#include "policy/offline.h"
 
 namespace esm::cli {
 namespace {
 
 constexpr uint8_t kPti = 1;
+// TS 29.274 8.4.
+constexpr uint32_t kNoResourcesAvailable = 73;
+
+bool IsCongestion(const v1::DecideResponse& response) {
+  return response.esm_cause() == v1::ESM_CAUSE_INSUFFICIENT_RESOURCES;
+}
 
 v1::Rat FirstRat(const policy::Apn& apn) {
   for (const v1::Rat rat : {v1::RAT_WB_EUTRAN, v1::RAT_NB_IOT}) {
@@ -43,67 +48,72 @@ v1::DecideRequest CommonRequest(const policy::Policy& policy, const Fleet& fleet
 
 }  // namespace
 
-PolicyNetwork::PolicyNetwork(const policy::Policy& policy, const Fleet& fleet, uint64_t seed)
-    : decider_(policy, seed), start_(fleet.start), request_(CommonRequest(policy, fleet)) {
+Decider DecideOffline(const policy::Policy& policy, uint64_t seed) {
+  return [decider = std::make_shared<policy::OfflineDecider>(policy, seed)](
+             const v1::DecideRequest& request, absl::Time now, v1::DecideResponse& response) {
+    decider->Decide(request, now, response).IgnoreError();
+  };
+}
+
+PolicyNetwork::PolicyNetwork(const policy::Policy& policy, const Fleet& fleet, const Storm& storm,
+                             Decider decider)
+    : policy_(policy),
+      decider_(std::move(decider)),
+      start_(fleet.start),
+      request_(CommonRequest(policy, fleet)) {
   imsi_prefix_size_ = request_.imsi().size();
   request_.mutable_imsi()->resize(nas::Digits::kMaxSize);
+  request_.mutable_request()->set_in_attach(storm.attach);
 }
 
 absl::StatusOr<double> PolicyNetwork::FindCapacity(bool low_priority) {
-  Prepare(0, low_priority);
-  v1::DecideRequest probe = request_;
-  probe.set_dry_run(true);
-  const absl::StatusOr<policy::Outcome> outcome = decider_.Decide(probe, start_, response_);
+  Prepare({.low_priority = low_priority});
+  const absl::StatusOr<policy::Outcome> outcome =
+      policy::OfflineDecider(policy_).Decide(request_, start_, response_);
   if (!outcome.ok()) return outcome.status();
 
   // A rule's #26 may be for a time, so the storm can still be run.
-  if (response_.verdict() != v1::VERDICT_ACCEPT &&
-      response_.esm_cause() != v1::ESM_CAUSE_INSUFFICIENT_RESOURCES) {
+  if (response_.verdict() != v1::VERDICT_ACCEPT && !IsCongestion(response_)) {
     return absl::FailedPreconditionError(absl::StrFormat(
         "the policy refuses these devices whatever the load: \"%s\" gives #%d for APN \"%s\"",
         response_.decided_by(), response_.esm_cause(), response_.apn()));
   }
-  constexpr double kNone = std::numeric_limits<double>::infinity();
   const auto rate = [](const auto* owner) {
-    return owner != nullptr && owner->capacity ? owner->capacity->per_second : kNone;
+    return owner != nullptr && owner->capacity ? owner->capacity->per_second
+                                               : policy::Capacity::kNoCeiling;
   };
-  const double capacity = std::min(rate(outcome->apn), rate(outcome->rule));
-  if (capacity != kNone) return capacity;
-  return absl::FailedPreconditionError(
-      absl::StrFormat("APN \"%s\" has no capacity in the policy, nor has a rule that matches these "
-                      "devices; give it one, as \"capacity: 200/s\"",
-                      response_.apn()));
+  return std::min(rate(outcome->apn), rate(outcome->rule));
 }
 
-Reaction PolicyNetwork::Ask(int64_t device, bool low_priority, double now) {
-  Prepare(device, low_priority);
-  // Only the form of a request can fail, and FindCapacity() has tried that.
-  decider_.Decide(request_, start_ + absl::Seconds(now), response_).IgnoreError();
+Answer PolicyNetwork::Ask(const Attempt& attempt) {
+  request_.clear_failure();
+  const std::string_view reject = Decide(attempt);
   if (response_.verdict() == v1::VERDICT_ACCEPT) return {.admitted = true};
-  if (response_.esm_cause() != v1::ESM_CAUSE_INSUFFICIENT_RESOURCES) return {.barred = true};
-  const auto [wait, is_new] = waits_.try_emplace(response_.esm_message());
-  if (is_new) wait->second = WaitAfterReject();
-  return {.wait = wait->second};
+  return {.barred = !IsCongestion(response_), .nas_message = reject};
 }
 
-void PolicyNetwork::Prepare(int64_t device, bool low_priority) {
+std::string_view PolicyNetwork::Fail(const Attempt& attempt, GatewayFailure failure) {
+  if (failure == GatewayFailure::kSilence) {
+    request_.mutable_failure()->set_timeout(v1::TIMEOUT_GATEWAY);
+  } else {
+    request_.mutable_failure()->set_gtpv2_cause(kNoResourcesAvailable);
+  }
+  return Decide(attempt);
+}
+
+std::string_view PolicyNetwork::Decide(const Attempt& attempt) {
+  Prepare(attempt);
+  decider_(request_, start_ + absl::Seconds(attempt.time), response_);
+  return request_.request().in_attach() ? response_.emm_message() : response_.esm_message();
+}
+
+void PolicyNetwork::Prepare(const Attempt& attempt) {
+  int64_t device = attempt.device;
   std::string& imsi = *request_.mutable_imsi();
   for (size_t digit = imsi.size(); digit > imsi_prefix_size_; device /= 10) {
     imsi[--digit] = static_cast<char>('0' + device % 10);
   }
-  request_.mutable_request()->set_low_priority(low_priority);
-}
-
-std::optional<double> PolicyNetwork::WaitAfterReject() {
-  nas::Reject reject{nas::Procedure::kPdnConnectivity, kPti,
-                     static_cast<nas::Cause>(response_.esm_cause())};
-  if (response_.has_back_off()) {
-    reject.ies.back_off = nas::Timer3::FromOctet(response_.back_off().octet());
-  }
-  const v1::UeForecast forecast = policy::Forecast(reject, {});
-  if (forecast.retry() == v1::RETRY_ANY_TIME) return kRetryPeriod;
-  if (forecast.retry() != v1::RETRY_AFTER_WAIT) return std::nullopt;
-  return absl::ToDoubleSeconds(FromProto(forecast.min_wait()));
+  request_.mutable_request()->set_low_priority(attempt.low_priority);
 }
 
 }  // namespace esm::cli

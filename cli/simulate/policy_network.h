@@ -1,15 +1,14 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
-#include <optional>
+#include <functional>
 #include <string>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "cli/simulate/simulation.h"
 #include "esm/v1/decision.pb.h"
-#include "policy/offline.h"
 #include "policy/policy.h"
 
 namespace esm::cli {
@@ -29,31 +28,38 @@ struct Fleet {
   static constexpr size_t kMaxImsiPrefix = 7;
 };
 
-// An MME that asks esmd: the real decision, with its records and capacities, on the storm's clock.
-// Its devices send PDN connectivity requests, and wait as the forecast says.
+// Answers a request as esmd does at that time. Only well-formed requests come.
+using Decider = std::function<void(const v1::DecideRequest&, absl::Time, v1::DecideResponse&)>;
+
+// The real decision, with records and capacities of its own. `policy` must outlive it.
+Decider DecideOffline(const policy::Policy& policy, uint64_t seed);
+
+// An MME that asks esmd on the storm's clock, and reports the gateway's failures to it.
 class PolicyNetwork final : public Network {
  public:
-  // `policy` must outlive this.
-  PolicyNetwork(const policy::Policy& policy, const Fleet& fleet, uint64_t seed);
+  // `policy` is that of the decider, and must outlive this.
+  PolicyNetwork(const policy::Policy& policy, const Fleet& fleet, const Storm& storm,
+                Decider decider);
 
-  // The lowest capacity that the fleet's requests meet, in requests a second. Fails if they meet
-  // none, or are refused whatever the load.
+  // The lowest capacity that the fleet's requests meet, in requests a second, or infinity. Fails if
+  // they are refused whatever the load.
   absl::StatusOr<double> FindCapacity(bool low_priority);
 
-  // Requires that FindCapacity() succeeds.
-  Reaction Ask(int64_t device, bool low_priority, double now) override;
+  // Both require that FindCapacity() succeeds.
+  Answer Ask(const Attempt& attempt) override;
+  std::string_view Fail(const Attempt& attempt, GatewayFailure failure) override;
 
  private:
-  void Prepare(int64_t device, bool low_priority);
-  std::optional<double> WaitAfterReject();
+  void Prepare(const Attempt& attempt);
+  // Gives the reject's bytes, if the answer is one.
+  std::string_view Decide(const Attempt& attempt);
 
-  policy::OfflineDecider decider_;
+  const policy::Policy& policy_;
+  Decider decider_;
   absl::Time start_;
   size_t imsi_prefix_size_;
   v1::DecideRequest request_;
   v1::DecideResponse response_;
-  // By the bytes of the reject.
-  std::map<std::string, std::optional<double>> waits_;
 };
 
 }  // namespace esm::cli

@@ -41,7 +41,7 @@ svg { display: block; width: 100%%; margin-top: 1em; }
 %3$s</table>
 <p class="note">The drain ratio is the time until the last device is admitted, over devices /
 capacity: at 1, no capacity went unused. The fixed and random timers stand for an MME that admits
-the same capacity and remembers no device.</p>
+the policy's capacity, remembers no device and sends no T3402.</p>
 %4$s<p class="note">Where the admitted load stays under the dashed line while devices wait,
 capacity goes unused.</p>
 %5$s<p class="note">Whatever is above the dashed line is signalling that ends in a reject.</p>

@@ -5,6 +5,8 @@
 #include <iostream>
 #include <string>
 #include <system_error>
+#include <tuple>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "cli/command.h"
@@ -21,17 +23,34 @@ namespace esm::cli {
 namespace {
 
 constexpr int64_t kMaxDevices = 10'000'000;
-constexpr absl::Duration kMaxWithin = absl::Hours(24);
+constexpr absl::Duration kLongest = absl::Hours(24);
 
 absl::Status Wrong(std::string_view text, std::string_view fault) {
   return absl::InvalidArgumentError(absl::StrFormat("\"%s\" %s", text, fault));
 }
 
-absl::StatusOr<double> ParseWithin(const std::string& text) {
-  const absl::StatusOr<absl::Duration> within = policy::ParseDuration(text);
-  if (!within.ok()) return within.status();
-  if (*within > kMaxWithin) return Wrong(text, "is longer than 24h");
-  return absl::ToDoubleSeconds(*within);
+absl::StatusOr<double> ParseSeconds(const std::string& text) {
+  const absl::StatusOr<absl::Duration> length = policy::ParseDuration(text);
+  if (!length.ok()) return length.status();
+  if (*length > kLongest) return Wrong(text, "is longer than 24h");
+  return absl::ToDoubleSeconds(*length);
+}
+
+absl::StatusOr<double> ParseTimeout(const std::string& text) {
+  absl::StatusOr<double> seconds = ParseSeconds(text);
+  if (seconds.ok() && *seconds > 0 && *seconds < 1) return Wrong(text, "is between 0s and 1s");
+  return seconds;
+}
+
+// "1s", or "0.2s..1s".
+absl::StatusOr<std::pair<double, double>> ParseDelay(const std::string& text) {
+  const size_t dots = text.find("..");
+  const absl::StatusOr<double> min = ParseSeconds(text.substr(0, dots));
+  if (!min.ok()) return min.status();
+  const auto max = dots == std::string::npos ? min : ParseSeconds(text.substr(dots + 2));
+  if (!max.ok()) return max.status();
+  if (*max < *min) return Wrong(text, "ends before it starts");
+  return std::pair(*min, *max);
 }
 
 absl::StatusOr<Shape> ParseShape(const std::string& text) {
@@ -73,7 +92,7 @@ class SimulateCommand final : public Command {
             .examples = {"esmctl simulate --policy=policy.yaml --apn=meters.iot --devices=100000 "
                          "--within=60s --report=storm.html",
                          "esmctl simulate --policy=policy.yaml --apn=meters.iot --devices=20000 "
-                         "--ignore-timers=10% --background=20/s"}};
+                         "--attach --give-up=10% --delay=0.2s..1s --gateway=100/s"}};
   }
 
   std::vector<Flag> flags() override {
@@ -83,6 +102,14 @@ class SimulateCommand final : public Command {
         {"--devices", "N", &storm_.devices, "How many devices the storm has", true},
         {"--within", "DURATION", &within_, "The time over which their first requests come"},
         {"--shape", "SHAPE", &shape_, "How those are spread: even, random, rising, falling, waves"},
+        {"--attach", "", &storm_.attach,
+         "The devices attach, instead of sending stand-alone requests"},
+        {"--give-up", "SHARE", &give_up_, "The devices that count five failed attaches at once"},
+        {"--delay", "DURATION", &delay_,
+         "From a timer's end to the next request, as 1s or 0.2s..1s"},
+        {"--gateway", "RATE", &gateway_, "The gateway's own limit, above which it refuses"},
+        {"--outage", "DURATION", &outage_, "The gateway is silent for so long from the start"},
+        {"--gateway-timeout", "DURATION", &timeout_, "How long the MME waits for a silent gateway"},
         {"--ignore-timers", "SHARE", &ignore_timers_,
          "The devices that ask every 10s whatever they are told, as 10%"},
         {"--low-priority", "SHARE", &low_priority_, "The devices that ask with low priority"},
@@ -124,7 +151,7 @@ class SimulateCommand final : public Command {
     storm_.seed = seed_;
 
     FlagReader reader;
-    reader.Read("--within", within_, ParseWithin, storm_.within);
+    reader.Read("--within", within_, ParseSeconds, storm_.within);
     reader.Read("--shape", shape_, ParseShape, storm_.shape);
     reader.Read("--ignore-timers", ignore_timers_, policy::ParseShare, storm_.ignore_timers);
     reader.Read("--low-priority", low_priority_, policy::ParseShare, storm_.low_priority);
@@ -134,6 +161,14 @@ class SimulateCommand final : public Command {
     reader.Read("--imei", imei_, ParseImei, fleet_.imei);
     reader.ReadEnum("--rat", rat_, fleet_.rat);
     reader.Read("--start", start_, ParseStart, fleet_.start);
+    reader.Read("--give-up", give_up_, policy::ParseShare, storm_.give_up);
+    std::pair<double, double> delay;
+    reader.Read("--delay", delay_, ParseDelay, delay);
+    std::tie(storm_.min_delay, storm_.max_delay) = delay;
+    reader.Read("--gateway", gateway_, policy::ParseRate, storm_.gateway.per_second);
+    reader.Read("--outage", outage_, ParseSeconds, storm_.gateway.outage);
+    reader.Read("--gateway-timeout", timeout_, ParseTimeout, storm_.gateway.timeout);
+    if (storm_.give_up > 0 && !storm_.attach) return UsageError("--give-up needs --attach");
     return reader.status();
   }
 
@@ -143,6 +178,11 @@ class SimulateCommand final : public Command {
   std::string ignore_timers_;
   std::string low_priority_;
   std::string never_return_;
+  std::string give_up_;
+  std::string delay_;
+  std::string gateway_;
+  std::string outage_;
+  std::string timeout_ = "3s";
   std::string background_;
   std::string imsi_prefix_;
   std::string imei_;

@@ -4,10 +4,19 @@
 #include <cmath>
 #include <deque>
 #include <limits>
+#include <memory>
 #include <numbers>
 #include <random>
+#include <string>
 #include <utility>
 #include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/time/time.h"
+#include "cli/simulate/token_bucket.h"
+#include "nas/downlink.h"
+#include "policy/ue/reaction.h"
+#include "policy/ue/ue.h"
 
 namespace esm::cli {
 namespace {
@@ -15,17 +24,23 @@ namespace {
 constexpr int64_t kMaxSeconds = 14 * 24 * 3600;
 constexpr int64_t kMaxRequests = 100'000'000;
 constexpr double kPeakWindow = 5;
+constexpr double kNever = std::numeric_limits<double>::infinity();
 
 // A device, and its next request.
 struct Device {
   double due = 0;
   double first_request = 0;
   uint32_t number = 0;
-  uint32_t rejects : 28 = 0;
+  uint32_t rejects : 26 = 0;
   bool background : 1 = false;
   bool low_priority : 1 = false;
   bool ignores_timers : 1 = false;
   bool never_returns : 1 = false;
+  bool gives_up : 1 = false;
+  // What is due is not a request, but the MME's giving up on the gateway.
+  bool timing_out : 1 = false;
+  // Null until the first reject.
+  std::unique_ptr<policy::Ue> ue;
 };
 
 // When the device at that place in the order asks first. Both are from 0 up to 1.
@@ -48,13 +63,27 @@ bool Picks(double share, int64_t number, double stride) {
 
 class Simulation {
  public:
-  Simulation(const Storm& storm, Network& network)
-      : storm_(storm), network_(network), random_(storm.seed), next_number_(storm.devices) {
-    for (int64_t number = 0; number < storm.devices; ++number) Schedule(StormDevice(number));
+  Simulation(const Storm& storm, double capacity, Network& network)
+      : storm_(storm),
+        capacity_(capacity),
+        network_(network),
+        gateway_(storm.gateway.per_second.value_or(kNever)),
+        random_(storm.seed),
+        next_number_(storm.devices) {
+    std::vector<double> arrivals;
+    arrivals.reserve(storm.devices);
+    for (int64_t number = 0; number < storm.devices; ++number) {
+      Device device = StormDevice(number);
+      arrivals.push_back(device.due);
+      Schedule(std::move(device));
+    }
+    std::ranges::sort(arrivals);
+    double& least = result_.least_time = storm.gateway.outage;
+    for (const double arrival : arrivals) least = std::max(least, arrival) + 1 / capacity;
     next_background_ = BackgroundGap();
   }
 
-  StormResult Run(double capacity, const std::function<void(int64_t)>& on_second) && {
+  StormResult Run(const std::function<void(int64_t)>& on_second) && {
     while (done_ < storm_.devices && second_ < kMaxSeconds && requests_ < kMaxRequests) {
       RunSecond();
       on_second(done_);
@@ -62,9 +91,9 @@ class Simulation {
     result_.cut_short = done_ < storm_.devices;
     if (result_.cut_short) result_.drain_time.reset();
     if (result_.drain_time) {
-      result_.drain_ratio = *result_.drain_time * capacity / static_cast<double>(storm_.devices);
+      result_.drain_ratio = *result_.drain_time * capacity_ / static_cast<double>(storm_.devices);
     }
-    result_.peak_ratio = static_cast<double>(peak_) / (kPeakWindow * capacity);
+    result_.peak_ratio = static_cast<double>(peak_) / (kPeakWindow * capacity_);
     return std::move(result_);
   }
 
@@ -81,18 +110,19 @@ class Simulation {
             .number = static_cast<uint32_t>(number),
             .low_priority = Picks(storm_.low_priority, number, std::numbers::sqrt2),
             .ignores_timers = Picks(storm_.ignore_timers, number, std::numbers::phi),
-            .never_returns = Picks(storm_.never_return, number, std::numbers::sqrt3)};
+            .never_returns = Picks(storm_.never_return, number, std::numbers::sqrt3),
+            .gives_up = Picks(storm_.give_up, number, std::numbers::e)};
   }
 
   double BackgroundGap() {
-    if (storm_.background_per_second == 0) return std::numeric_limits<double>::infinity();
+    if (storm_.background_per_second == 0) return kNever;
     return -std::log1p(-Draw()) / storm_.background_per_second;
   }
 
-  void Schedule(const Device& device) {
+  void Schedule(Device device) {
     const auto ahead = static_cast<int64_t>(std::min<double>(device.due, kMaxSeconds)) - second_;
     if (ahead >= std::ssize(agenda_)) agenda_.resize(ahead + 1);
-    agenda_[ahead].push_back(device);
+    agenda_[ahead].push_back(std::move(device));
   }
 
   void RunSecond() {
@@ -105,6 +135,7 @@ class Simulation {
     }
     std::vector<Device> due = std::move(agenda_.front());
     agenda_.pop_front();
+    if (agenda_.empty()) agenda_.emplace_back();
     ++second_;
     const auto sooner = [](const Device& a, const Device& b) { return a.due < b.due; };
     // A fixed timer keeps the order, and makes the most requests by far.
@@ -112,59 +143,118 @@ class Simulation {
       std::stable_sort(due.begin(), due.end(), sooner);
     }
     Sample& sample = result_.seconds.emplace_back();
-    sample.offered = static_cast<int32_t>(due.size());
-    for (const Device& device : due) sample.admitted += Ask(device) ? 1 : 0;
+    for (Device& device : due) {
+      if (device.timing_out) {
+        Fail(std::move(device), GatewayFailure::kSilence);
+      } else {
+        Ask(std::move(device), sample);
+      }
+    }
     sample.waiting = static_cast<int32_t>(result_.all.devices - done_);
     sample.rejects = static_cast<int32_t>(result_.all.rejects);
     requests_ += sample.offered;
   }
 
-  bool Ask(Device device) {
-    const Reaction reaction = network_.Ask(device.number, device.low_priority, device.due);
-    Count(device, reaction.admitted);
-    if (reaction.admitted) {
-      NoteAdmission(device);
-    } else if (!device.never_returns && !reaction.barred &&
-               (reaction.wait || device.ignores_timers)) {
-      ++device.rejects;
-      device.due += device.ignores_timers ? kRetryPeriod : *reaction.wait;
-      Schedule(device);
-      return false;
-    }
-    if (!device.background) ++done_;
-    return reaction.admitted;
+  static Attempt AttemptOf(const Device& device) {
+    return {device.number, device.low_priority, device.due};
   }
 
-  void NoteAdmission(const Device& device) {
-    if (!device.background) result_.drain_time = device.due;
+  void Ask(Device device, Sample& sample) {
+    ++sample.offered;
+    if (device.rejects == 0) Count(device, [](Cohort& cohort) { ++cohort.devices; });
+    const Answer answer = network_.Ask(AttemptOf(device));
+    if (!answer.admitted) return Refuse(std::move(device), answer);
+
+    ++sample.admitted;
+    NoteGatewayRequest(device);
+    if (device.due >= storm_.gateway.outage) {
+      if (gateway_.Take(device.due)) return Admit(device);
+      return Fail(std::move(device), GatewayFailure::kNoResources);
+    }
+    if (storm_.gateway.timeout == 0) return Fail(std::move(device), GatewayFailure::kSilence);
+    device.timing_out = true;
+    device.due += storm_.gateway.timeout;
+    Schedule(std::move(device));
+  }
+
+  void Fail(Device device, GatewayFailure failure) {
+    device.timing_out = false;
+    const Answer answer{.nas_message = network_.Fail(AttemptOf(device), failure)};
+    Refuse(std::move(device), answer);
+  }
+
+  void Refuse(Device device, const Answer& answer) {
+    ++device.rejects;
+    Count(device, [&](Cohort& cohort) {
+      ++cohort.rejects;
+      cohort.most_rejects = std::max<int64_t>(cohort.most_rejects, device.rejects);
+    });
+    const bool gone = device.never_returns || answer.barred;
+    const double wait = gone ? kNever : WaitAfter(answer.nas_message, device);
+    if (wait == kNever) {
+      if (!device.background) ++done_;
+      return;
+    }
+    device.due += wait + storm_.min_delay;
+    if (storm_.max_delay > storm_.min_delay) {
+      device.due += (storm_.max_delay - storm_.min_delay) * Draw();
+    }
+    Schedule(std::move(device));
+  }
+
+  double WaitAfter(std::string_view reject, Device& device) {
+    if (device.ignores_timers) return kRetryPeriod;
+    const policy::UeRequest request{
+        .circumstances = {.in_attach = storm_.attach, .low_priority = device.low_priority}};
+    // A storm has millions of rejects, and a few hundred different ones.
+    const auto [known, is_new] =
+        reactions_.try_emplace({std::string(reject), request.circumstances.low_priority});
+    if (is_new) {
+      if (const auto message = nas::ReadDownlink(reject)) {
+        known->second = policy::React(*message, request.circumstances);
+      }
+    }
+    if (device.ue == nullptr) device.ue = std::make_unique<policy::Ue>(bool{device.gives_up});
+    const policy::Reaction& reaction = known->second;
+    const absl::Time now = absl::UnixEpoch() + absl::Seconds(device.due);
+    device.ue->Rejected(request, reaction, now, reaction.longest > reaction.shortest ? Draw() : 0);
+    const double wait = absl::ToDoubleSeconds(device.ue->NextAttempt(request, now) - now);
+    return wait > 0 ? wait : kRetryPeriod;
+  }
+
+  void NoteGatewayRequest(const Device& device) {
+    Count(device, [](Cohort& cohort) { ++cohort.gateway_requests; });
     recent_admissions_.push_back(device.due);
     while (recent_admissions_.front() <= device.due - kPeakWindow) recent_admissions_.pop_front();
     peak_ = std::max(peak_, recent_admissions_.size());
   }
 
-  void Count(const Device& device, bool admitted) {
-    const auto count = [&](Cohort& cohort) {
-      if (device.rejects == 0) ++cohort.devices;
-      if (admitted) {
-        ++cohort.admitted;
-        cohort.total_wait += device.due - device.first_request;
-        cohort.longest_wait = std::max(cohort.longest_wait, device.due - device.first_request);
-      } else {
-        ++cohort.rejects;
-        cohort.most_rejects = std::max<int64_t>(cohort.most_rejects, device.rejects + 1);
-      }
-    };
-    if (device.background) {
-      count(result_.background);
-      return;
-    }
-    count(result_.all);
-    count(device.ignores_timers ? result_.ignoring_timers : result_.obeying);
-    count(device.low_priority ? result_.low_priority : result_.normal_priority);
+  void Admit(const Device& device) {
+    Count(device, [&](Cohort& cohort) {
+      ++cohort.admitted;
+      cohort.total_wait += device.due - device.first_request;
+      cohort.longest_wait = std::max(cohort.longest_wait, device.due - device.first_request);
+    });
+    if (device.background) return;
+    result_.drain_time = device.due;
+    ++done_;
+  }
+
+  // In each cohort of the device.
+  template <typename Change>
+  void Count(const Device& device, Change change) {
+    if (device.background) return change(result_.background);
+    change(result_.all);
+    change(device.ignores_timers ? result_.ignoring_timers : result_.obeying);
+    change(device.low_priority ? result_.low_priority : result_.normal_priority);
   }
 
   const Storm& storm_;
+  double capacity_;
   Network& network_;
+  TokenBucket gateway_;
+  // By the bytes of a reject, and the priority of the request.
+  absl::flat_hash_map<std::pair<std::string, bool>, policy::Reaction> reactions_;
   std::mt19937_64 random_;
   uint32_t next_number_;
   double next_background_ = 0;
@@ -184,7 +274,7 @@ class Simulation {
 
 StormResult Simulate(const Storm& storm, double capacity, Network& network,
                      const std::function<void(int64_t)>& on_second) {
-  return Simulation(storm, network).Run(capacity, on_second);
+  return Simulation(storm, capacity, network).Run(on_second);
 }
 
 }  // namespace esm::cli

@@ -2,33 +2,43 @@
 
 #include <cstdint>
 #include <functional>
-#include <optional>
+#include <string_view>
 
 #include "cli/simulate/storm.h"
 
 namespace esm::cli {
 
-// What a device makes of an answer.
-struct Reaction {
-  bool admitted = false;
-  // Refused for something other than congestion, so it is no longer part of the storm.
-  bool barred = false;
-  // The seconds until it may ask again: at least one. Empty: it never may.
-  std::optional<double> wait;
+// A device's request. `time` is in seconds since the start, and never goes back.
+struct Attempt {
+  int64_t device = 0;
+  bool low_priority = false;
+  double time = 0;
 };
 
-// What the devices of a storm ask.
+struct Answer {
+  bool admitted = false;
+  // Refused for something other than congestion, so the device is no longer part of the storm.
+  bool barred = false;
+  // The reject, as the UE gets it. Valid until the next call.
+  std::string_view nas_message;
+};
+
+enum class GatewayFailure : uint8_t { kNoResources, kSilence };
+
+// The MME that the devices of a storm ask.
 class Network {
  public:
   virtual ~Network() = default;
 
-  // `now` is in seconds since the start, and never goes back.
-  virtual Reaction Ask(int64_t device, bool low_priority, double now) = 0;
+  virtual Answer Ask(const Attempt& attempt) = 0;
+  // The reject for a request that was admitted, and then failed at the gateway.
+  virtual std::string_view Fail(const Attempt& attempt, GatewayFailure failure) = 0;
 };
 
 // The seconds between the requests of a device that no timer holds: T3411 (TS 24.301 10.2).
 inline constexpr double kRetryPeriod = 10;
 
+// The devices are policy::Ue, and know only the bytes of the rejects.
 // Runs until the storm's last device is admitted or gone. A storm that lasts two weeks or takes
 // 100 million requests is cut short. `on_second` is told how many devices are done.
 StormResult Simulate(

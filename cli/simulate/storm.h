@@ -16,6 +16,16 @@ enum class Shape : uint8_t { kEven, kRandom, kRising, kFalling, kWaves };
 inline constexpr std::array<std::string_view, 5> kShapeNames = {"even", "random", "rising",
                                                                 "falling", "waves"};
 
+// Behind the MME. It serves every request unless one of these says otherwise.
+struct Gateway {
+  // It refuses what exceeds this rate, after a burst of a second's worth.
+  std::optional<double> per_second;
+  // It is silent for so long from the start, and the MME gives up on a request after `timeout`,
+  // which is zero or at least a second.
+  double outage = 0;
+  double timeout = 3;
+};
+
 // Times here are in seconds since the start of the storm.
 struct Storm {
   int64_t devices = 0;
@@ -27,6 +37,15 @@ struct Storm {
   double low_priority = 0;
   // After its first reject. This goes before ignoring timers.
   double never_return = 0;
+  // At their first EMM #19 these count five failed attaches (TS 24.301 5.5.1.2.6 d).
+  double give_up = 0;
+
+  // The devices attach. Otherwise they are attached, and send stand-alone requests.
+  bool attach = false;
+  // From the end of a device's timers to its next request: drawn from this range each time.
+  double min_delay = 0;
+  double max_delay = 0;
+  Gateway gateway;
 
   // Other devices, which come at random for as long as the storm lasts, and obey their timers.
   double background_per_second = 0;
@@ -36,22 +55,27 @@ struct Storm {
 // What became of some of the devices.
 struct Cohort {
   int64_t devices = 0;
+  // By the MME, and then by the gateway.
   int64_t admitted = 0;
+  int64_t gateway_requests = 0;
   int64_t rejects = 0;
   int64_t most_rejects = 0;
   // From the first request to the one that is admitted.
   double total_wait = 0;
   double longest_wait = 0;
 
-  double RejectsPerDevice() const {
-    return devices == 0 ? 0 : static_cast<double>(rejects) / static_cast<double>(devices);
+  double PerDevice(int64_t count) const {
+    return devices == 0 ? 0 : static_cast<double>(count) / static_cast<double>(devices);
   }
+  double RejectsPerDevice() const { return PerDevice(rejects); }
+  double GatewayRequestsPerDevice() const { return PerDevice(gateway_requests); }
   double MeanWait() const { return admitted == 0 ? 0 : total_wait / static_cast<double>(admitted); }
 };
 
 // One second of a run. The requests include the background's.
 struct Sample {
   int32_t offered = 0;
+  // To the gateway, which may still fail them.
   int32_t admitted = 0;
   // The storm's devices that have been refused and will ask again, at the end of the second.
   int32_t waiting = 0;
@@ -66,7 +90,10 @@ struct StormResult {
   std::optional<double> drain_time;
   // That time over devices / capacity.
   std::optional<double> drain_ratio;
-  // The most admitted in any five seconds, over five seconds' capacity.
+  // When a perfect queue would have admitted that device: one that never leaves the capacity or the
+  // gateway idle while a device of the storm waits.
+  double least_time = 0;
+  // The most sent to the gateway in any five seconds, over five seconds' capacity.
   double peak_ratio = 0;
 
   // The storm's devices, then two ways of dividing them, then the others.

@@ -60,6 +60,7 @@ Json ToJson(const Cohort& cohort) {
   return {{"devices", cohort.devices},
           {"admitted", cohort.admitted},
           {"rejects_per_device", Rounded(cohort.RejectsPerDevice())},
+          {"gateway_requests_per_device", Rounded(cohort.GatewayRequestsPerDevice())},
           {"most_rejects", cohort.most_rejects},
           {"mean_wait_seconds", Rounded(cohort.MeanWait())},
           {"longest_wait_seconds", Rounded(cohort.longest_wait)}};
@@ -68,6 +69,7 @@ Json ToJson(const Cohort& cohort) {
 Json ToJson(const StormResult& result, const Storm& storm) {
   Json json = {{"drain_ratio", Rounded(result.drain_ratio)},
                {"drain_seconds", Rounded(result.drain_time)},
+               {"least_seconds", Rounded(result.least_time)},
                {"peak_ratio", Rounded(result.peak_ratio)},
                {"cut_short", result.cut_short}};
   json.update(ToJson(result.all));
@@ -82,8 +84,9 @@ Json ToJson(const StormResult& result, const Storm& storm) {
 std::vector<std::string> DescribeStorm(const Comparison& comparison) {
   const Storm& storm = comparison.storm;
   std::vector<std::string> sentences = {
-      absl::StrFormat("%s devices ask for %s within %s (%s).", Count(storm.devices), comparison.apn,
-                      Time(storm.within), ShapeName(storm)),
+      absl::StrFormat("%s devices %s %s within %s (%s).", Count(storm.devices),
+                      storm.attach ? "attach to" : "ask for", comparison.apn, Time(storm.within),
+                      ShapeName(storm)),
       absl::StrFormat("At its capacity of %g/s, admitting them takes %s.", comparison.capacity,
                       Time(static_cast<double>(storm.devices) / comparison.capacity))};
   if (static_cast<double>(storm.devices) < comparison.capacity * storm.within) {
@@ -93,10 +96,19 @@ std::vector<std::string> DescribeStorm(const Comparison& comparison) {
   std::vector<std::string> shares;
   for (const auto& [share, what] : {std::pair(storm.ignore_timers, "ignore timers"),
                                     std::pair(storm.low_priority, "are low priority"),
-                                    std::pair(storm.never_return, "never return")}) {
+                                    std::pair(storm.never_return, "never return"),
+                                    std::pair(storm.give_up, "give up at once")}) {
     if (share > 0) shares.push_back(absl::StrFormat("%g%% %s", share * 100, what));
   }
   if (!shares.empty()) sentences.push_back("Of them, " + absl::StrJoin(shares, ", ") + ".");
+  if (storm.gateway.per_second) {
+    sentences.push_back(absl::StrFormat("The gateway takes %g/s.", *storm.gateway.per_second));
+  }
+  if (storm.gateway.outage > 0) {
+    sentences.push_back(
+        absl::StrFormat("The gateway is silent for the first %s, so a perfect queue takes %s.",
+                        Time(storm.gateway.outage), Time(comparison.runs[0].result.least_time)));
+  }
   if (storm.background_per_second > 0) {
     sentences.push_back(
         absl::StrFormat("Other devices go on asking at %g/s.", storm.background_per_second));
@@ -120,6 +132,10 @@ std::vector<std::vector<std::string>> Tabulate(const Comparison& comparison) {
   add("Devices admitted", [](Result r) { return Count(r.all.admitted); });
   add("Rejects per device", [](Result r) { return Ratio(r.all.RejectsPerDevice()); });
   add("Most rejects of one device", [](Result r) { return Count(r.all.most_rejects); });
+  if (comparison.storm.gateway.per_second || comparison.storm.gateway.outage > 0) {
+    add("Gateway requests a device",
+        [](Result r) { return Ratio(r.all.GatewayRequestsPerDevice()); });
+  }
   add("Busiest 5 s, over capacity", [](Result r) { return Ratio(r.peak_ratio); });
   add("Mean wait", [](Result r) { return MeanWait(r.all); });
   for (const CohortKind& kind : kCohortKinds) {
@@ -148,7 +164,8 @@ std::string SummaryJson(const Comparison& comparison) {
                {"policy_version", comparison.policy_version},
                {"capacity_per_second", comparison.capacity},
                {"within_seconds", storm.within},
-               {"shape", ShapeName(storm)}};
+               {"shape", ShapeName(storm)},
+               {"attach", storm.attach}};
   json.update(ToJson(comparison.runs[0].result, storm));
   for (size_t i = 1; i < comparison.runs.size(); ++i) {
     json["baselines"][comparison.runs[i].key] = ToJson(comparison.runs[i].result, storm);

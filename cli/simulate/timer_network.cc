@@ -1,34 +1,36 @@
 #include "cli/simulate/timer_network.h"
 
-#include <algorithm>
-
 #include "absl/time/time.h"
+#include "nas/downlink.h"
 #include "nas/timer.h"
 
 namespace esm::cli {
-namespace {
 
-double Burst(double capacity) { return std::max(1.0, capacity); }
-
-}  // namespace
-
-TimerNetwork::TimerNetwork(double capacity, double min_timer, double max_timer, uint64_t seed)
+TimerNetwork::TimerNetwork(double capacity, double min_timer, double max_timer, const Storm& storm)
     : capacity_(capacity),
       min_timer_(min_timer),
       max_timer_(max_timer),
-      random_(seed),
-      tokens_(Burst(capacity)) {}
+      attach_(storm.attach),
+      random_(storm.seed) {}
 
-Reaction TimerNetwork::Ask(int64_t /*device*/, bool /*low_priority*/, double now) {
-  tokens_ = std::min(Burst(capacity_), tokens_ + (now - last_ask_) * capacity_);
-  last_ask_ = now;
-  if (tokens_ >= 1) {
-    --tokens_;
-    return {.admitted = true};
-  }
-  if (min_timer_ == max_timer_) return {.wait = min_timer_};
+Answer TimerNetwork::Ask(const Attempt& attempt) {
+  if (capacity_.Take(attempt.time)) return {.admitted = true};
+  return {.nas_message = Reject()};
+}
+
+std::string_view TimerNetwork::Fail(const Attempt& /*attempt*/, GatewayFailure /*failure*/) {
+  return Reject();
+}
+
+std::string_view TimerNetwork::Reject() {
+  if (min_timer_ == max_timer_ && !reject_.empty()) return reject_;
   const double drawn = std::uniform_real_distribution(min_timer_, max_timer_)(random_);
-  return {.wait = absl::ToDoubleSeconds(nas::Timer3::AtLeast(absl::Seconds(drawn)).duration())};
+  const nas::Reject reject{nas::Procedure::kPdnConnectivity,
+                           /*pti=*/1,
+                           nas::Cause::kInsufficientResources,
+                           {.back_off = nas::Timer3::AtLeast(absl::Seconds(drawn))}};
+  reject_ = attach_ ? nas::Write(nas::AttachReject{reject}) : nas::Write(reject);
+  return reject_;
 }
 
 }  // namespace esm::cli

@@ -1,28 +1,35 @@
 #pragma once
 
-#include <cstdint>
 #include <random>
+#include <string>
+#include <string_view>
 
 #include "cli/simulate/simulation.h"
+#include "cli/simulate/storm.h"
+#include "cli/simulate/token_bucket.h"
 
 namespace esm::cli {
 
 // An MME without esmd. It admits its capacity, in bursts of up to a second's worth, and refuses the
-// rest with a timer from a range. It remembers no device and knows no priority.
+// rest, and what the gateway fails, with #26 and a timer from a range. It remembers no device,
+// knows no priority, and sends no T3402.
 class TimerNetwork final : public Network {
  public:
   // The range is in seconds. A draw is rounded up to what a timer can hold.
-  TimerNetwork(double capacity, double min_timer, double max_timer, uint64_t seed);
+  TimerNetwork(double capacity, double min_timer, double max_timer, const Storm& storm);
 
-  Reaction Ask(int64_t device, bool low_priority, double now) override;
+  Answer Ask(const Attempt& attempt) override;
+  std::string_view Fail(const Attempt& attempt, GatewayFailure failure) override;
 
  private:
-  double capacity_;
+  std::string_view Reject();
+
+  TokenBucket capacity_;
   double min_timer_;
   double max_timer_;
+  bool attach_;
   std::mt19937_64 random_;
-  double tokens_;
-  double last_ask_ = 0;
+  std::string reject_;
 };
 
 }  // namespace esm::cli

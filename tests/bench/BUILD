@@ -49,3 +49,10 @@ cc_test(
     ],
     deps = ["//tests/support:server_process"],
 )
+
+cc_binary(
+    name = "storms",
+    testonly = True,
+    srcs = ["storms.cc"],
+    deps = ["//tests/simulate:trials"],
+)

@@ -54,8 +54,8 @@ double Number(const Value& json, const std::vector<std::string>& path) {
 
 TEST(SimulateCommand, PrintsThePolicyBesideFixedAndRandomTimers) {
   const Value json = SimulateJson({"--devices=20000", "--within=60s"});
-  EXPECT_NEAR(Number(json, {"drain_ratio"}), 1.125, 0.125);
-  EXPECT_NEAR(Number(json, {"rejects_per_device"}), 0.8, 0.1);
+  EXPECT_NEAR(Number(json, {"drain_ratio"}), 1.2, 0.2);
+  EXPECT_NEAR(Number(json, {"rejects_per_device"}), 1.15, 0.45);
   EXPECT_NEAR(Number(json, {"baselines", "fixed", "drain_ratio"}), 4.8, 0.05);
   EXPECT_NEAR(Number(json, {"baselines", "fixed", "rejects_per_device"}), 1.2, 0.05);
   EXPECT_NEAR(Number(json, {"baselines", "random", "drain_ratio"}), 3.3, 0.05);
@@ -73,6 +73,18 @@ TEST(SimulateCommand, ReportsEachKindOfDevice) {
   EXPECT_NEAR(Number(json, {"low_priority", "devices"}), 500, 3);
   EXPECT_NEAR(Number(json, {"admitted"}), 1650, 50);
   EXPECT_GT(Number(json, {"background", "devices"}), 100);
+}
+
+TEST(SimulateCommand, RunsAttachesAgainstAGatewayWithALimitOfItsOwn) {
+  const Value json = SimulateJson({"--devices=500", "--within=10s", "--attach", "--give-up=100%",
+                                   "--delay=0.2s..1s", "--gateway=20/s", "--outage=30s"},
+                                  "internet");
+  EXPECT_EQ(Number(json, {"capacity_per_second"}), 20);
+  EXPECT_NEAR(Number(json, {"least_seconds"}), 55, 0.1);
+  EXPECT_EQ(Number(json, {"admitted"}), 500);
+  // Every first request times out, and with no T3402 every UE then sleeps for 12 minutes.
+  EXPECT_GE(Number(json, {"baselines", "fixed", "gateway_requests_per_device"}), 2);
+  EXPECT_GT(Number(json, {"baselines", "fixed", "drain_seconds"}), 720);
 }
 
 TEST(SimulateCommand, RepeatsItselfForTheSameSeed) {
@@ -141,6 +153,10 @@ TEST(SimulateCommand, NamesWhatIsWrong) {
       {{"--devices=1", "--never-return=101%"}, "a", 2, "not a share from 0% to 100%"},
       {{"--devices=1", "--background=5"}, "a", 2, "--background: \"5\" is not a rate"},
       {{"--devices=1", "--imsi-prefix=00101777"}, "a", 2, "is not 1 to 7 digits"},
+      {{"--devices=1", "--give-up=10%"}, "a", 2, "--give-up needs --attach"},
+      {{"--devices=1", "--delay=2s..1s"}, "a", 2, "ends before it starts"},
+      {{"--devices=1", "--gateway=5"}, "a", 2, "--gateway: \"5\" is not a rate"},
+      {{"--devices=1", "--gateway-timeout=0.5s"}, "a", 2, "is between 0s and 1s"},
       {{"--devices=1", "--imei=12"}, "a", 2, "--imei"},
       {{"--devices=1", "--rat=5g"}, "a", 2, "--rat"},
       {{"--devices=1", "--start=noon"}, "a", 2, "--start"},

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# ./dev bench [PART...] | micro [GOOGLE BENCHMARK FLAG...] | pool
+# ./dev bench [PART...] | micro [GOOGLE BENCHMARK FLAG...] | pool | storms [FAMILY...]
 source tools/dev/common.sh
 
 case ${1:-} in
@@ -15,10 +15,15 @@ case ${1:-} in
     trap 'rm -rf "$scratch"' EXIT
     TEST_TMPDIR=$scratch bazel-bin/tests/bench/storage/pool "${@:2}"
     ;;
+  storms)
+    build //tests/bench:storms
+    bazel-bin/tests/bench/storms "${@:2}"
+    ;;
   *)
     need_build_packages libbenchmark-dev libnghttp2-dev python3 redis-server
     build //cli:esmctl //server:esmd //tests/bench/drive \
-      //tests/bench:{drive_library,micro,null_server}
-    exec python3 -B -m tests.bench.compare "$@"
+      //tests/bench:{drive_library,micro,null_server,storms}
+    python3 -B -m tests.bench.compare "$@"
+    if [[ $# == 0 || $1 == all ]]; then bazel-bin/tests/bench/storms; fi
     ;;
 esac

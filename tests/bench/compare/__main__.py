@@ -25,7 +25,7 @@ def chosen_parts() -> list[str]:
         prog="./dev bench",
         description=__doc__,
         epilog="./dev bench micro [FLAG...] runs Google Benchmark, "
-        "and ./dev bench pool measures a pool.",
+        "./dev bench pool measures a pool, and ./dev bench storms only simulates storms.",
     )
     parser.add_argument(
         "parts",
