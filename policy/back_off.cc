@@ -18,9 +18,9 @@ int RejectsInARow(const std::optional<Record>& record, nas::Cause cause) {
 absl::Duration Enforceable(const SentTimer& sent) {
   // Switching off ends a deactivated timer, and the network cannot see that.
   if (!sent.timer.timed()) return absl::ZeroDuration();
+  const absl::Duration length = sent.t3346 ? sent.t3346->duration() : sent.timer.duration();
   // TS 24.008 table 11.2c, note 1: after an unprotected reject the UE draws 10 to 30 minutes.
-  return sent.unprotected ? std::min(sent.timer.duration(), absl::Minutes(10))
-                          : sent.timer.duration();
+  return sent.unprotected ? std::min(length, absl::Minutes(10)) : length;
 }
 
 }  // namespace

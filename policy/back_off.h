@@ -58,6 +58,8 @@ struct SentTimer {
   absl::Duration booking_lasts;
   // It answers a failure that the MME reported.
   bool after_failure = false;
+  // For an attach that was paced with EMM #22: what was sent in place of `timer`.
+  std::optional<nas::Timer2> t3346;
 };
 
 // What the record becomes. Empty: there is nothing to remember.

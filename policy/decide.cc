@@ -1,8 +1,6 @@
 // The order of a decision: the first step that objects gives the cause.
 #include "policy/decide.h"
 
-#include "policy/back_off.h"
-#include "policy/exemption.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {
@@ -24,52 +22,10 @@ Finding JudgeEmergency(Case& c) {
   return CheckEmergencyConnections(c);
 }
 
-Demand DemandOf(const Case& c) {
-  const Apn& apn = *c.outcome.apn;
-  const Rule* rule = c.outcome.rule;
-  const bool needs_room = !c.already_paid().capacity;
-  return {.apn = c.apn,
-          .apn_capacity = needs_room && apn.capacity ? &*apn.capacity : nullptr,
-          .group_capacity =
-              needs_room && rule != nullptr && rule->capacity ? &*rule->capacity : nullptr,
-          .follows_gateway = apn.follow_gateway_back_off &&
-                             (c.message().low_priority || !apn.follow_for_low_priority_only),
-          .low_priority = c.message().low_priority,
-          .unprotected = c.source().access().unprotected(),
-          .dry_run = c.source().dry_run(),
-          .record = c.record ? &*c.record : nullptr};
-}
-
-Finding CheckCongestion(Case& c) {
-  constexpr nas::Cause kCause = nas::Cause::kInsufficientResources;
-  if (PassesCongestion(c.message().procedure)) return std::nullopt;
-  if (const auto exemption = CongestionExemption(c.source().access(), /*emergency=*/false,
-                                                 c.source().subscription().mps_priority())) {
-    c.Explain("congestion: %s is exempt (TS 23.401 4.3.7.4.2.1)", *exemption);
-    return std::nullopt;
-  }
-  if (TimeLeft(c.record, c.message().low_priority, c.moment.now)) {
-    return Objection{Check::kStoredBackOff, kCause, "an earlier timer is still running (6.3.5)"};
-  }
-  if (c.state.congestion != nullptr) {
-    const Demand demand = DemandOf(c);
-    if (const auto refusal = c.state.congestion->Admit(demand, c.moment)) {
-      return Objection{.check = refusal->check,
-                       .cause = kCause,
-                       .reason = "there is no room for the request (6.3.5)",
-                       .at_least = refusal->at_least,
-                       .refusal = refusal};
-    }
-    c.charges.capacity = c.already_paid().capacity || demand.apn_capacity != nullptr ||
-                         demand.group_capacity != nullptr;
-  }
-  c.Explain("congestion: none");
-  return std::nullopt;
-}
-
 Finding JudgeFailure(Case& c) {
   const Finding finding = MapFailure(c);
-  return finding ? ApplyFailureRules(c, *finding) : finding;
+  if (!finding) return std::nullopt;
+  return LearnFromFailure(c, finding->cause, ApplyFailureRules(c, *finding));
 }
 
 Finding Judge(Case& c) {

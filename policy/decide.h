@@ -30,6 +30,8 @@ struct Outcome {
   const Rule* rule = nullptr;
   // Null if the APN is not in the policy. Unlike the response's, its name is not the UE's choice.
   const Apn* apn = nullptr;
+  // The capacity that had no room. Null if something else decided.
+  const Capacity* capacity = nullptr;
 
   // Why the gate removed an IE that the policy asked for.
   std::optional<Ban> back_off_withheld;

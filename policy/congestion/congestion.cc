@@ -103,6 +103,11 @@ Refusal Congestion::Fail(const Demand& demand, const Moment& moment, absl::Durat
   return books_->pacer.Fail(demand, moment, at_least);
 }
 
+void Congestion::NoteFailure(const Demand& demand, absl::Time now) {
+  const std::lock_guard lock(books_->pacer_mutex);
+  books_->pacer.NoteFailure(demand, now);
+}
+
 void Congestion::SetManual(const ManualCongestion& order) { books_->orders.Set(order); }
 
 bool Congestion::ClearManual(std::string_view apn) { return books_->orders.Clear(apn); }

@@ -30,6 +30,8 @@ class Congestion {
   // For an admitted request that met overload at the gateway of an adaptive APN. Learns from it,
   // and books the device a place. Its timer is no shorter than `at_least`.
   Refusal Fail(const Demand& demand, const Moment& moment, absl::Duration at_least);
+  // The same for a device that gets another answer: it only learns.
+  void NoteFailure(const Demand& demand, absl::Time now);
 
   // Replaces any earlier order for the APN.
   void SetManual(const ManualCongestion& order);

@@ -95,7 +95,11 @@ bool Ledger::CanAdmit(Standing standing, bool low_priority) const {
   if (unserved_ >= limits.depth * Burst()) return false;
   // What was admitted before a rate was learned must not stall the requests that test it.
   const double peak = limits.peak * 5 * std::max(1.0, PerSecond());
-  if (!throttled() && static_cast<double>(admitted_.Count() + 1) > peak) return false;
+  const double assumed =
+      PerSecond() * InSeconds(std::max<Ticks>(0, busy_until_ + Tally::kWindow - now_));
+  if (!throttled() && assumed + static_cast<double>(admitted_.Count() + 1) > peak) return false;
+  // Any request will do as a probe.
+  if (throttled() && learned_.gateway_down()) return true;
   if (IsDue(standing) || calendar_.HasRoom(now_, PerSecond(low_priority))) return true;
   // The present is booked, but an empty bucket shows that its devices have stayed away. That says
   // nothing to a low-priority request, since a reserve keeps the bucket empty too.
@@ -111,14 +115,9 @@ void Ledger::NoteAdmitted(Standing standing, bool low_priority) {
   if (!IsDue(standing)) calendar_.Take(now_, PerSecond(low_priority));
 }
 
-void Ledger::NoteRefused(bool unprotected) {
-  offered_.Add();
-  if (unprotected) ++unpaced_rejects_;
-}
-
-void Ledger::NoteFailed(std::optional<Ticks> age, bool unprotected) {
-  learned_.NoteFailed(age);
-  if (unprotected) ++unpaced_rejects_;
+void Ledger::AssumeBusyUntilNow() {
+  busy_until_ = now_;
+  unserved_ = Burst();
 }
 
 Ticks Ledger::Horizon(bool low_priority) const {

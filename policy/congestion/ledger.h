@@ -57,8 +57,11 @@ class Ledger {
 
   bool CanAdmit(Standing standing, bool low_priority) const;
   void NoteAdmitted(Standing standing, bool low_priority);
-  void NoteRefused(bool unprotected);
-  void NoteFailed(std::optional<Ticks> age, bool unprotected);
+  void NoteRefused() { offered_.Add(); }
+  void NoteFailed(std::optional<Ticks> age) { learned_.NoteFailed(age); }
+  // For a queue from before a restart: what was admitted then is not known, and may have been all.
+  void AssumeBusyUntilNow();
+  void NoteUnpaced() { ++unpaced_rejects_; }
 
   bool HasPlace(Ticks wait, bool low_priority) const {
     return calendar_.HasRoom(now_ + wait, PerSecond(low_priority));
@@ -102,6 +105,7 @@ class Ledger {
   double unserved_ = 0;
   Tally offered_;
   Tally admitted_;
+  Ticks busy_until_ = -kMinute;
   int64_t unpaced_rejects_ = 0;
   LearnedRate learned_;
 };

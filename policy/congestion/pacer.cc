@@ -106,6 +106,7 @@ Refusal Refuse(Planner& planner, const Demand& demand, const Claim& claim, Ticks
     GiveUpPlace(planner, claim);
     for (Ledger* ledger : planner.ledgers()) {
       if (wait) ledger->Book(*wait, demand.low_priority);
+      if (demand.unprotected) ledger->NoteUnpaced();
     }
   }
 
@@ -169,7 +170,7 @@ std::optional<Refusal> Pacer::Admit(const Demand& demand, const Moment& moment,
   }
 
   if (!demand.dry_run) {
-    for (Ledger* ledger : ledgers) ledger->NoteRefused(demand.unprotected);
+    for (Ledger* ledger : ledgers) ledger->NoteRefused();
   }
   Refusal refusal = Refuse(planner, demand, claim, WaitFor(closed_for), 0, moment);
   if (full != ledgers.end()) {
@@ -179,15 +180,18 @@ std::optional<Refusal> Pacer::Admit(const Demand& demand, const Moment& moment,
   return refusal;
 }
 
+int Pacer::NoteFailure(const Demand& demand, absl::Time now) {
+  if (demand.dry_run) return 0;
+  const Attempts::Failure failure = attempts_.NoteFailed(demand.device, ToTicks(now));
+  Open(demand.apn_capacity, /*dry_run=*/false, ToTicks(now))->NoteFailed(failure.age);
+  return failure.earlier_failures;
+}
+
 Refusal Pacer::Fail(const Demand& demand, const Moment& moment, absl::Duration at_least) {
+  const int earlier_failures = NoteFailure(demand, moment.now);
   Planner& planner = PlannerFor(demand, ToTicks(moment.now));
-  Attempts::Failure failure;
-  if (!demand.dry_run) {
-    failure = attempts_.NoteFailed(demand.device, ToTicks(moment.now));
-    planner.ledgers().front()->NoteFailed(failure.age, demand.unprotected);
-  }
   const Ticks least_leg = WaitFor(nas::Timer3::AtLeast(at_least).duration());
-  const Ticks pause = ToTicks(kT3411) << std::min(failure.earlier_failures, kMostDoublings);
+  const Ticks pause = ToTicks(kT3411) << std::min(earlier_failures, kMostDoublings);
   Refusal refusal = Refuse(planner, demand, {}, std::max(least_leg, pause), least_leg, moment);
   refusal.capacity = demand.apn_capacity;
   return refusal;
@@ -299,6 +303,7 @@ void Pacer::EnterStoredPlaces(const Capacity& capacity, Ledger& ledger, Ticks no
     for (const StoredPlace& place : stored.mapped()) {
       if (place.at < now) continue;
       ledger.Book(std::min(place.at - now, kLongestWait), place.low_priority);
+      ledger.AssumeBusyUntilNow();
     }
   };
   if (capacity.name.starts_with(kApnPrefix)) {

@@ -28,6 +28,9 @@ class Pacer {
   std::optional<Refusal> Admit(const Demand& demand, const Moment& moment,
                                absl::Duration closed_for);
 
+  // Says how often the device had failed in a row before.
+  int NoteFailure(const Demand& demand, absl::Time now);
+
   // As in Congestion.
   Refusal Fail(const Demand& demand, const Moment& moment, absl::Duration at_least);
   void Rebook(std::string_view apn, const Record& record, absl::Time now);

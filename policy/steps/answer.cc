@@ -20,6 +20,8 @@ struct ChosenTimer {
   std::string_view origin;
   const BackOffChoice* choice = nullptr;
   bool from_record = false;
+  // Sent in place of `timer`.
+  std::optional<nas::Timer2> t3346;
 };
 
 void Store(Case& c, const std::optional<Record>& record) {
@@ -29,7 +31,7 @@ void Store(Case& c, const std::optional<Record>& record) {
 
 void ApplyOperatorsCause(Case& c, Objection& objection) {
   const auto own = c.policy.check_causes.find(objection.check);
-  if (objection.rule != nullptr || own == c.policy.check_causes.end()) return;
+  if (objection.rule != nullptr || objection.refusal || own == c.policy.check_causes.end()) return;
   if (own->second == kCongestion && PassesCongestion(c.message().procedure)) return;
   objection.cause = own->second;
 }
@@ -107,6 +109,7 @@ void RememberTimer(Case& c, const Objection& objection, const ChosenTimer& chose
     sent.booking = objection.refusal->booking;
     sent.booking_lasts = objection.refusal->booking_lasts;
   }
+  sent.t3346 = chosen.t3346;
   sent.after_failure = c.source().has_failure();
   c.charges.escalation = chosen.choice != nullptr && chosen.choice->steps.size() > 1;
   Store(c, Remember(sent, c.charges.escalation ? RecordBefore(c) : c.record, c.moment.now));
@@ -141,6 +144,22 @@ nas::Reject RejectWithIes(Case& c, const Objection& objection, const IeChoice& i
   return {c.message().procedure, c.message().pti, objection.cause, gated.ies};
 }
 
+// TS 23.401 4.3.7.4.2.3.
+nas::Downlink RejectWithT3346(Case& c, const Objection& objection, nas::Timer2 t3346) {
+  RememberTimer(c, objection,
+                {.timer = nas::Timer3::AtLeast(t3346.duration()),
+                 .from_record = objection.check == Check::kStoredBackOff,
+                 .t3346 = t3346});
+  WriteReject({c.message().procedure, c.message().pti, objection.cause}, c.response);
+  return RejectAttach(c, nas::MobilityReject::kCongestion, t3346);
+}
+
+void NameCapacity(Case& c, const Capacity& capacity) {
+  c.outcome.capacity = &capacity;
+  c.response.set_capacity(capacity.name);
+  c.Explain("capacity: %s has no room", capacity.name);
+}
+
 }  // namespace
 
 void Accept(Case& c) {
@@ -168,6 +187,10 @@ void Reject(Case& c, Objection objection) {
   if (c.explaining()) {
     c.Explain("%s: %s: reject with %s", c.outcome.decided_by(), objection.reason,
               nas::Describe(objection.cause));
+  }
+  if (const std::optional<Refusal>& refusal = objection.refusal) {
+    if (refusal->capacity != nullptr) NameCapacity(c, *refusal->capacity);
+    if (refusal->t3346) return ExplainUeReaction(c, RejectWithT3346(c, objection, *refusal->t3346));
   }
 
   const IeChoice& ies =

@@ -85,11 +85,12 @@ nas::Downlink RejectAttachAround(Case& c, const nas::Reject& reject) {
   return message;
 }
 
-nas::Downlink RejectAttach(Case& c, uint8_t emm_cause) {
+nas::Downlink RejectAttach(Case& c, uint8_t emm_cause, std::optional<nas::Timer2> t3346) {
   c.Explain("attach: reject with EMM cause #%d, and no ESM message (5.5.1.2.5)", emm_cause);
   EmmTimers wanted;
   if (emm_cause == Emm::kCongestion) {
-    wanted.t3346 = DrawTimer<nas::Timer2>(c.policy.mobility_back_off, c.moment.timer_draw());
+    wanted.t3346 =
+        t3346.value_or(DrawTimer<nas::Timer2>(c.policy.mobility_back_off, c.moment.timer_draw()));
   } else if (emm_cause != Emm::kNoSuitableCells) {
     wanted.t3402 = ChooseT3402(c, std::nullopt);
   }

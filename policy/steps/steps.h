@@ -59,6 +59,14 @@ Finding ChoosePdnType(Case& c);
 Finding CheckEmergencyConnections(Case& c);
 Finding CheckConnections(Case& c);
 
+// congestion.cc.
+
+// Requires an APN of the policy. Takes room for the request.
+Finding CheckCongestion(Case& c);
+// Tells an adaptive APN of overload, and then paces the device unless a rule has answered.
+// `mapped` is the failure's cause before any rule.
+Objection LearnFromFailure(Case& c, nas::Cause mapped, Objection objection);
+
 // answer.cc: the IEs, the gate, the bytes and the record.
 
 void Accept(Case& c);
@@ -71,7 +79,8 @@ void ExplainUeReaction(Case& c, const nas::Downlink& reject);
 uint8_t EmmCauseFor(const Case& c, const Objection& objection, const IeChoice& ies);
 // Both give the message as it was written.
 nas::Downlink RejectAttachAround(Case& c, const nas::Reject& reject);
-nas::Downlink RejectAttach(Case& c, uint8_t emm_cause);
+// With #22, `t3346` stands in for that of the policy's `mobility`.
+nas::Downlink RejectAttach(Case& c, uint8_t emm_cause, std::optional<nas::Timer2> t3346 = {});
 // Answers an attach that carries no PDN CONNECTIVITY REQUEST.
 void AnswerAttachWithoutRequest(Case& c);
 

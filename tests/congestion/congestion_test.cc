@@ -353,7 +353,7 @@ TEST_P(RestartTest, InMidStormBreaksNoPromise) {
   SendEvenly(2000, Minutes(1));
   EXPECT_LT(Drain(), Seconds(400 * 1.25));
   EXPECT_EQ(broken_promises_, 0);
-  EXPECT_LE(Busiest(Seconds(5), kStart + Seconds(10)), 125);
+  EXPECT_LE(Busiest(Seconds(5)), 125);
 }
 
 INSTANTIATE_TEST_SUITE_P(Capacities, RestartTest,

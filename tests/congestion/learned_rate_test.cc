@@ -70,6 +70,15 @@ TEST_F(LearnedRateTest, FollowsAGatewayDownAndUp) {
   EXPECT_EQ(Usage().per_second, 0);
 }
 
+TEST_F(LearnedRateTest, NoticesWithinSecondsThatAGatewayIsBack) {
+  Send(100, Minutes(2), [] { return true; });
+  EXPECT_GE(Send(100, Seconds(10), [] { return true; }), 985);
+  Send(100, Seconds(4), [] { return false; });
+  EXPECT_FALSE(Usage().gateway_down);
+  Send(100, Seconds(15), [] { return false; });
+  EXPECT_GE(Usage().learned_per_second.value(), 100);
+}
+
 TEST_F(LearnedRateTest, IsForgottenOnceTheQueueIsEmpty) {
   Send(100, Seconds(10), [] { return true; });
   EXPECT_TRUE(Usage().gateway_down);

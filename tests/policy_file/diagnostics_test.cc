@@ -145,6 +145,7 @@ TEST(Errors, CiteTheClauseThatForbids) {
        {"gtpv2_causes: {73: 52}", "2:20", "6.2.2"},
        {"check_causes: {pdn_type: 52}", "2:26", "6.2.2"},
        {"causes: {26: {back_off: 71h}}", "2:25", "at most 70 hours (TS 24.008"},
+       {RuleWith("capacity: 1/s, slack: 71h"), "2:41", "at most 70h"},
        {RuleWith("capacity: 1/s, paced_back_off: {max: 71h}"), "2:50", "70 hours"},
        {"causes: {27: {back_off: 311h}}", "2:25", "at most 310h (TS 24.008 10.5.7.4a)"},
        {"causes: {27: {back_off: {min: 32m, max: 39m}}}", "2:25", "31m and 40m"},
