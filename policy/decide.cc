@@ -40,9 +40,12 @@ Finding Judge(Case& c) {
   if (c.source().has_failure()) return JudgeFailure(c);
   if (c.request.emergency()) return JudgeEmergency(c);
   if (Finding finding = CheckDeviceLimit(c)) return finding;
+  if (Finding finding = CheckModelOrder(c)) return finding;
   if (Finding finding = CheckBarring(c)) return finding;
   if (Finding finding = CheckApn(c)) return finding;
-  if (Finding finding = ApplyRules(c)) return finding;
+  const Finding by_rule = ApplyRules(c);
+  if (Finding finding = CheckRuleOrder(c)) return finding;
+  if (by_rule) return by_rule;
   if (c.Is(kPdnConnectivity)) {
     if (Finding finding = ChoosePdnType(c)) return finding;
   }

@@ -56,9 +56,9 @@ struct RecordChange {
   std::optional<Record> record;
 };
 
-// An operator's order to refuse a share of an APN's requests for a time.
+// An operator's order to refuse a share of some requests for a time.
 struct ManualCongestion {
-  // Normalized.
+  // Normalized, or else a key of policy/congestion/order_key.h.
   std::string apn;
   // Above 0, at most 1.
   double share = 1;

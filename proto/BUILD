@@ -52,6 +52,12 @@ cc_proto(
 )
 
 cc_proto(
+    name = "saved_policy",
+    src = "esm/v1/saved_policy.proto",
+    visibility = ["//:storage_users"],
+)
+
+cc_proto(
     name = "health",
     src = "grpc/health/v1/health.proto",
     grpc = True,

@@ -43,9 +43,11 @@ cc_library(
         ":options",
         ":policies",
         "//policy/congestion",
+        "//policy/decision:device_history",
         "//server/access:certificates",
         "//server/observe:decision_log",
         "//server/observe:metrics",
+        "//server/recall",
         "//storage:store",
         "//storage/pool",
     ],
@@ -57,6 +59,7 @@ cc_library(
     deps = [
         "//server/access",
         "//server/observe:decision_log",
+        "//server/recall:options",
         "//storage:store",
         "//storage/pool",
     ],
@@ -69,9 +72,9 @@ cc_library(
     deps = [
         ":log",
         "//policy:proto_time",
-        "//policy/file:document",
-        "//policy/file:load",
+        "//policy/file:printable",
         "//proto:admin_proto",
+        "//server/reload",
         "//third_party:spdlog",
     ],
 )
@@ -108,11 +111,39 @@ cc_library(
     hdrs = ["admin.h"],
     deps = [
         ":node",
+        ":order_target",
         ":selector",
         ":status",
+        ":why",
         "//policy:proto_time",
-        "//policy/file:load",
         "//storage:describe_record",
+    ],
+)
+
+cc_library(
+    name = "order_target",
+    srcs = ["order_target.cc"],
+    hdrs = ["order_target.h"],
+    deps = [
+        ":selector",
+        "//nas:apn",
+        "//policy/congestion",
+        "//policy/file:load",
+        "//policy/file:printable",
+    ],
+)
+
+cc_library(
+    name = "why",
+    srcs = ["why.cc"],
+    hdrs = ["why.h"],
+    deps = [
+        ":node",
+        "//policy:back_off",
+        "//policy:decide",
+        "//policy:forecast",
+        "//policy:proto_time",
+        "//policy/file:printable",
     ],
 )
 

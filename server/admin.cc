@@ -4,14 +4,17 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
-#include "policy/file/apns.h"
+#include "policy/congestion/order_key.h"
 #include "policy/proto_time.h"
+#include "server/order_target.h"
 #include "server/selector.h"
 #include "server/status.h"
+#include "server/why.h"
 #include "spdlog/spdlog.h"
 #include "storage/describe_record.h"
 
@@ -23,27 +26,19 @@ constexpr uint32_t kDefaultPageSize = 1000;
 // With the longest APNs, a page still fits the 4 MiB that a gRPC client takes by default.
 constexpr uint32_t kMaxPageSize = 20'000;
 
-// Empty for no APN, and for one that the policy names.
-std::string DoubtAbout(const std::string& apn, const policy::Policy& policy) {
-  if (apn == "*") return "\"*\" is no wildcard here";
-  if (apn.empty() || policy.apns.contains(apn)) return "";
-  if (policy.apns.contains("*")) {
-    return absl::StrFormat("\"%s\" is in the policy only as \"*\", so check its spelling", apn);
-  }
-  return absl::StrFormat("\"%s\" is not in the policy%s", apn, policy::SuggestApn(apn, policy));
-}
-
 std::string DoubtAbout(const std::string& apn, const Node& node) {
-  return DoubtAbout(apn, *node.policies->current()->live);
+  return server::DoubtAbout(apn, *node.policies->current()->live);
 }
 
 absl::StatusOr<policy::ManualCongestion> ReadOrder(const v1::SetCongestionRequest& request,
                                                    const policy::Policy& policy, absl::Time now) {
-  const absl::StatusOr<std::string> apn = ReadApnField(request.apn());
-  if (!apn.ok()) return apn.status();
-  if (*apn == "*") return absl::InvalidArgumentError("apn: name one APN, not the wildcard");
-  if (policy.FindApn(*apn) == nullptr) {
-    return absl::InvalidArgumentError("apn: " + DoubtAbout(*apn, policy));
+  const auto key = ReadTarget(request.apn(), request.imei_tac(), request.rule(), policy);
+  if (!key.ok()) return key.status();
+  if (*key == "*") return absl::InvalidArgumentError("apn: name one APN, not the wildcard");
+  const bool is_rule = key->starts_with(policy::kRuleKey);
+  const std::string doubt = server::DoubtAbout(*key, policy);
+  if (!doubt.empty() && (is_rule || policy.FindApn(*key) == nullptr)) {
+    return absl::InvalidArgumentError((is_rule ? "rule: " : "apn: ") + doubt);
   }
   // Written so that NaN fails too.
   if (!(request.share() > 0 && request.share() <= 1)) {
@@ -53,7 +48,7 @@ absl::StatusOr<policy::ManualCongestion> ReadOrder(const v1::SetCongestionReques
   if (duration <= absl::ZeroDuration() || duration > kLongestCongestion) {
     return absl::InvalidArgumentError("duration: must be above zero and at most 30 days");
   }
-  return policy::ManualCongestion{*apn, request.share(), now + duration};
+  return policy::ManualCongestion{*key, request.share(), now + duration};
 }
 
 std::string PageToken(const storage::RecordKey& last) {
@@ -79,15 +74,61 @@ absl::Status CopyLogKey(const Node& node, const std::filesystem::path& backup) {
       absl::StrFormat("the backup lacks %s: %s", node.log_key_path(), error.message()));
 }
 
+template <typename Response>
+void SetCoverage(const Node& node, Response& response) {
+  if (node.pool == nullptr) return;
+  const storage::PoolStatus pool = node.pool->status();
+  v1::PoolCoverage& coverage = *response.mutable_coverage();
+  coverage.set_node(pool.node);
+  for (const storage::PeerStatus& peer : pool.peers) coverage.add_other_nodes(peer.node);
+}
+
 }  // namespace
 
-v1::ReloadResponse Reload(Node& node) {
+v1::ReloadResponse Reload(Node& node, bool force) {
   if (node.certificates != nullptr) node.certificates->Refresh();
-  v1::ReloadResponse response = node.policies->Reload();
+  v1::ReloadResponse response = node.policies->Reload(force);
   node.PublishCapacities();
   node.metrics.CountReload(!response.policy().reload_failed() &&
                            !response.shadow_policy().reload_failed());
   return response;
+}
+
+v1::PreviewReloadResponse PreviewReload(Node& node, bool force) {
+  return node.policies->Preview(force, node.recorder->RecentRequests());
+}
+
+absl::StatusOr<v1::ReloadResponse> Rollback(Node& node) {
+  absl::StatusOr<v1::ReloadResponse> response = node.policies->Rollback();
+  node.PublishCapacities();
+  return response;
+}
+
+absl::StatusOr<v1::ListRejectsResponse> ListRejects(Node& node,
+                                                    const v1::ListRejectsRequest& request) {
+  absl::StatusOr<v1::ListRejectsResponse> response = Why(node, request);
+  if (!response.ok()) return response;
+  v1::ListBackOffsRequest stored;
+  stored.set_imsi(request.imsi());
+  stored.set_page_size(recall::History::kMostPerSubscriber);
+  if (const auto page = ListBackOffs(node, stored); page.ok()) {
+    *response->mutable_back_offs() = page->back_offs();
+  }
+  SetCoverage(node, *response);
+  return response;
+}
+
+absl::StatusOr<v1::GetTopResponse> GetTop(Node& node, const v1::GetTopRequest& request) {
+  if (node.recorder->options().no_top) {
+    return absl::FailedPreconditionError("this server counts no leaders: it runs with --no-top");
+  }
+  const absl::Time now = absl::Now();
+  v1::GetTopResponse top;
+  *top.mutable_time() = ToProto(now);
+  node.recorder->DescribeTop(request, now, top);
+  *top.mutable_congestion() = Describe(node.congestion, now);
+  SetCoverage(node, top);
+  return top;
 }
 
 absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
@@ -99,8 +140,8 @@ absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
   node.store->SetManual(*order, now);
   node.congestion.SetManual(*order);
   node.store->Commit();
-  spdlog::info("shedding {:g}% of the requests for {}, for {}", order->share * 100, order->apn,
-               absl::FormatDuration(order->until - now));
+  spdlog::info("shedding {:g}% of the requests for {}, for {}", order->share * 100,
+               TargetName(order->apn), absl::FormatDuration(order->until - now));
 
   v1::SetCongestionResponse response;
   *response.mutable_congestion() = Describe(*order);
@@ -110,17 +151,30 @@ absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
 
 absl::StatusOr<v1::ClearCongestionResponse> ClearCongestion(
     Node& node, const v1::ClearCongestionRequest& request) {
-  const absl::StatusOr<std::string> apn = ReadApnField(request.apn());
-  if (!apn.ok()) return apn.status();
+  absl::StatusOr<std::string> key = ReadTarget(request.apn(), request.imei_tac(), request.rule(),
+                                               *node.policies->current()->live);
   const std::lock_guard lock(node.congestion_mutex);
+  const absl::Time now = absl::Now();
+  // Whatever is listed can be cleared by that name, even if the policy has since changed.
+  const std::vector<policy::GatewayCongestion> gateways = node.congestion.ListGateways(now);
+  for (const policy::GatewayCongestion& gateway : gateways) {
+    if (gateway.apn == request.apn()) key = gateway.apn;
+  }
+  for (const policy::ManualCongestion& order : node.congestion.ListManual(now)) {
+    if (TargetName(order.apn) == request.apn()) key = order.apn;
+  }
+  if (!key.ok()) return key.status();
+
+  const bool by_gateway = std::ranges::count(gateways, *key, &policy::GatewayCongestion::apn) > 0;
+  if (by_gateway) node.congestion.NoteGatewayBackOff(*key, now);
   v1::ClearCongestionResponse response;
-  response.set_cleared(node.store->ClearManual(*apn, absl::Now()));
-  node.congestion.ClearManual(*apn);
+  response.set_cleared(node.store->ClearManual(*key, now) || by_gateway);
+  node.congestion.ClearManual(*key);
   node.store->Commit();
   if (response.cleared()) {
-    spdlog::info("no longer shedding the requests for {}", *apn);
+    spdlog::info("no longer shedding the requests for {}", TargetName(*key));
   } else {
-    response.set_warning(DoubtAbout(*apn, node));
+    response.set_warning(DoubtAbout(*key, node));
   }
   return response;
 }

@@ -9,7 +9,13 @@
 namespace esm::server::admin {
 
 // Also on SIGHUP.
-v1::ReloadResponse Reload(Node& node);
+v1::ReloadResponse Reload(Node& node, bool force = false);
+v1::PreviewReloadResponse PreviewReload(Node& node, bool force);
+absl::StatusOr<v1::ReloadResponse> Rollback(Node& node);
+
+absl::StatusOr<v1::ListRejectsResponse> ListRejects(Node& node,
+                                                    const v1::ListRejectsRequest& request);
+absl::StatusOr<v1::GetTopResponse> GetTop(Node& node, const v1::GetTopRequest& request);
 
 absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
                                                         const v1::SetCongestionRequest& request);

@@ -47,6 +47,7 @@ class Flags {
     AddStorage();
     AddPool();
     AddMonitoring();
+    AddRecall();
   }
 
   // Throws CLI::ParseError, also for --help and --version.
@@ -196,6 +197,26 @@ class Flags {
          }) {
       option->needs(path);
     }
+  }
+
+  void AddRecall() {
+    Group("For esmctl why and top");
+    recall::Options& recall = options_.recall;
+    app_.add_flag("--no-history", recall.no_history,
+                  "Keep no history of rejects, and erase the old one");
+    Add("--history-subscribers", "N", recall.subscribers,
+        "How many subscribers the history holds at least")
+        ->check(CLI::Range(1, 100'000'000).description(""))
+        ->capture_default_str();
+    const auto set_age = [&recall](const std::string& text) {
+      recall.max_age = ValueOf("--history-max-age", policy::ParseDuration(text));
+      if (recall.max_age == absl::ZeroDuration()) {
+        throw CLI::ValidationError("--history-max-age", "must be above zero; see --no-history");
+      }
+    };
+    AddParsed("--history-max-age", "DURATION", set_age, "How long it keeps a reject")
+        ->default_str(absl::FormatDuration(recall.max_age));
+    app_.add_flag("--no-top", recall.no_top, "Count no leaders, and keep no recent requests");
   }
 
   CLI::App app_{"Tells an LTE MME how to answer a device's ESM request.", "esmd"};

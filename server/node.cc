@@ -27,7 +27,8 @@ absl::Status OpenCertificates(const Options& options, Node& node) {
 }
 
 absl::Status OpenPolicies(const Options& options, Node& node) {
-  return Assign(node.policies, Policies::Open(options.policy, options.shadow_policy));
+  return Assign(node.policies, Policies::Open(options.policy, options.shadow_policy,
+                                              std::filesystem::absolute(options.store.directory)));
 }
 
 absl::Status OpenStore(const Options& options, Node& node) {
@@ -43,6 +44,12 @@ absl::Status OpenStore(const Options& options, Node& node) {
   });
   for (const auto& order : node.store->ListManual(now)) node.congestion.SetManual(order);
   return absl::OkStatus();
+}
+
+// These write beside the store, under its lock.
+absl::Status OpenFiles(const Options& options, Node& node) {
+  node.policies->Save();
+  return Assign(node.recorder, recall::Recorder::Open(node.data_dir, options.recall));
 }
 
 absl::Status OpenDecisionLog(const Options& options, Node& node) {
@@ -69,7 +76,8 @@ absl::Status JoinPool(const Options& options, Node& node) {
 absl::StatusOr<std::unique_ptr<Node>> Node::Open(const Options& options) {
   auto node = std::make_unique<Node>();
   node->start_time = absl::Now();
-  for (const auto step : {OpenCertificates, OpenPolicies, OpenStore, OpenDecisionLog, JoinPool}) {
+  for (const auto step :
+       {OpenCertificates, OpenPolicies, OpenStore, OpenFiles, OpenDecisionLog, JoinPool}) {
     absl::Status status = step(options, *node);
     if (!status.ok()) return status;
   }

@@ -8,11 +8,13 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "policy/congestion/congestion.h"
+#include "policy/decision/device_history.h"
 #include "server/access/certificates.h"
 #include "server/observe/decision_log.h"
 #include "server/observe/metrics.h"
 #include "server/options.h"
 #include "server/policies.h"
+#include "server/recall/recorder.h"
 #include "storage/pool/pool.h"
 #include "storage/store.h"
 
@@ -34,7 +36,9 @@ struct Node {
   std::unique_ptr<Policies> policies;
   observe::Metrics metrics;
   policy::Congestion congestion;
+  policy::DeviceHistory devices;
   std::unique_ptr<storage::Store> store;
+  std::unique_ptr<recall::Recorder> recorder;
   // Keeps two orders of manual congestion, or the capacities of two reloads, from crossing on their
   // way to `congestion`.
   std::mutex congestion_mutex;

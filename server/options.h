@@ -4,6 +4,7 @@
 
 #include "server/access/access.h"
 #include "server/observe/decision_log.h"
+#include "server/recall/options.h"
 #include "storage/options.h"
 #include "storage/pool/options.h"
 
@@ -25,6 +26,7 @@ struct Options {
   storage::PoolOptions pool;
   // Without a path, there is no log.
   observe::DecisionLogOptions decision_log;
+  recall::Options recall;
 };
 
 }  // namespace esm::server

@@ -27,7 +27,10 @@ absl::Status Overloaded() {
 }  // namespace
 
 Responder::Responder(Node& node)
-    : node_(node), policy_reader_(*node.policies), random_(std::random_device()()) {}
+    : node_(node),
+      tap_(node.recorder->NewTap()),
+      policy_reader_(*node.policies),
+      random_(std::random_device()()) {}
 
 Reply Responder::Respond(Rpc rpc, std::string_view message, bool overloaded) {
   policies_ = &policy_reader_.Get();
@@ -53,6 +56,7 @@ absl::Status Responder::Dispatch(Rpc rpc, std::string_view message) {
   }
   absl::Status status = Decide(message);
   if (status.ok()) response_.AppendToString(&body_);
+  Record(message);
   return status;
 }
 
@@ -65,6 +69,7 @@ absl::Status Responder::DecideBatch(std::string_view message) {
       response_.set_error_code(status.raw_code());
     }
     AppendToBatch(response_, body_);
+    Record(request);
   }
   return absl::OkStatus();
 }
@@ -72,7 +77,7 @@ absl::Status Responder::DecideBatch(std::string_view message) {
 absl::Status Responder::Decide(std::string_view message) {
   response_.Clear();
   if (absl::Status parsed = Parse(message, request_); !parsed.ok()) return parsed;
-  const absl::StatusOr<policy::Request> request = policy::ReadRequest(request_);
+  absl::StatusOr<policy::Request> request = policy::ReadRequest(request_);
   if (!request.ok()) return request.status();
   const bool emergency = request->emergency();
   if (overloaded_ && !emergency) return Overloaded();
@@ -91,8 +96,19 @@ absl::Status Responder::Decide(std::string_view message) {
   // A record that is repeated may itself be still on its way to the disk.
   reply_.needs_commit |= outcome.change || outcome.from_record;
   ++reply_.decided;
-  if (!request_.dry_run()) Observe(*request, outcome, shadow);
+  if (request_.dry_run()) return absl::OkStatus();
+  Observe(*request, outcome, shadow);
+  if (tap_ != nullptr && response_.verdict() != v1::VERDICT_IGNORE)
+    to_record_ = *std::move(request);
   return absl::OkStatus();
+}
+
+void Responder::Record(std::string_view request_bytes) {
+  if (!to_record_) return;
+  const std::string_view answer =
+      std::string_view(body_).substr(body_.size() - response_.GetCachedSize());
+  tap_->Add({now_, *policies_->live, *to_record_, response_, request_bytes, answer});
+  to_record_.reset();
 }
 
 policy::Outcome Responder::DecideInShadow(const policy::Request& request,
@@ -108,6 +124,10 @@ policy::Outcome Responder::DecideInShadow(const policy::Request& request,
 void Responder::Observe(const policy::Request& request, const policy::Outcome& outcome,
                         const std::optional<policy::Outcome>& shadow) {
   node_.metrics.CountDecision(response_, outcome);
+  if (outcome.rule != nullptr) {
+    const auto position = outcome.rule - policies_->live->rules.entries().data();
+    policies_->edition->matches[position].fetch_add(1, std::memory_order_relaxed);
+  }
   bool differs = false;
   if (shadow) {
     const policy::Difference difference = policy::Compare(response_, shadow_response_);

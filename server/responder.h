@@ -48,15 +48,19 @@ class Responder {
   policy::Outcome DecideInShadow(const policy::Request& request, const policy::Moment& moment);
   void Observe(const policy::Request& request, const policy::Outcome& outcome,
                const std::optional<policy::Outcome>& shadow);
+  // Once `response_` is at the end of `body_`.
+  void Record(std::string_view request_bytes);
   absl::Status ClearBackOff(std::string_view message);
   absl::Status ShedConnection(std::string_view message);
   absl::Status DecideMobility(std::string_view message);
 
   void CountError(const absl::Status& status);
   policy::Moment NextMoment() { return {now_, random_()}; }
-  policy::State state() const { return {node_.store.get(), &node_.congestion}; }
+  policy::State state() const { return {node_.store.get(), &node_.congestion, &node_.devices}; }
 
   Node& node_;
+  // Null if nothing is kept for `why` and `top`.
+  recall::Recorder::Tap* tap_;
   Policies::Reader policy_reader_;
   std::mt19937_64 random_;
 
@@ -65,6 +69,8 @@ class Responder {
   absl::Time now_;
   bool overloaded_ = false;
   Reply reply_;
+  // What `request_` says, if its decision is one to record.
+  std::optional<policy::Request> to_record_;
 
   // Kept for their memory.
   std::vector<std::string_view> batch_;

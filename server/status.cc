@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
+#include "policy/congestion/order_key.h"
 #include "policy/proto_time.h"
 #include "version.h"
 
@@ -53,7 +54,8 @@ v1::CapacityUsage DescribeUsage(const policy::CapacityUsage& usage) {
 
 void AddProblems(v1::GetStatusResponse& status) {
   for (const v1::PolicyStatus* file : {&status.policy(), &status.shadow().policy()}) {
-    if (!file->reload_failed()) continue;
+    for (const std::string& problem : file->list_problems()) status.add_problems(problem);
+    if (!file->reload_failed() || !file->list_problems().empty()) continue;
     status.add_problems(absl::StrFormat("%s has faults, so version %s stays in force", file->path(),
                                         file->version()));
   }
@@ -106,7 +108,13 @@ v1::CongestionStatus Describe(const policy::Congestion& congestion, absl::Time n
 
 v1::ManualCongestion Describe(const policy::ManualCongestion& order) {
   v1::ManualCongestion status;
-  status.set_apn(order.apn);
+  if (order.apn.starts_with(policy::kModelKey)) {
+    status.set_imei_tac(order.apn.substr(policy::kModelKey.size()));
+  } else if (order.apn.starts_with(policy::kRuleKey)) {
+    status.set_rule(order.apn.substr(policy::kRuleKey.size()));
+  } else {
+    status.set_apn(order.apn);
+  }
   status.set_share(order.share);
   *status.mutable_end_time() = ToProto(order.until);
   return status;

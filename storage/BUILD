@@ -130,4 +130,5 @@ cc_library(
 cc_library(
     name = "periodic",
     hdrs = ["periodic.h"],
+    visibility = ["//:storage_users"],
 )

@@ -20,7 +20,11 @@ class AdminCommand : public Command {
   virtual std::vector<Flag> own_flags() { return {}; }
 
   bool names_a_server() const { return !options_.server.empty(); }
-  absl::StatusOr<Connection> Connect() const { return Connection::Open(options_); }
+  absl::StatusOr<Connection> Connect(const std::string& default_timeout = "") const {
+    ConnectionOptions options = options_;
+    if (options.timeout.empty()) options.timeout = default_timeout;
+    return Connection::Open(options);
+  }
 
   // Makes one call and prints the response, as JSON or else through `describe`.
   template <typename Response>

@@ -10,19 +10,47 @@
 namespace esm::cli {
 namespace {
 
+// What an order aims at.
+struct Target {
+  std::string name;
+  std::string tac;
+  std::string rule;
+
+  std::vector<Flag> Flags(std::vector<Flag> others = {}) {
+    others.insert(
+        others.begin(),
+        {{"NAME", "", &name, "An APN, or tac/TAC, rule/RULE or apn/APN as the list has them"},
+         {"--tac", "TAC", &tac, "A device model: the first eight digits of its IMEIs"},
+         {"--rule", "RULE", &rule, "All that a rule of the policy matches"}});
+    return others;
+  }
+
+  template <typename Request>
+  absl::Status Fill(Request& request) const {
+    if (!name.empty() + !tac.empty() + !rule.empty() != 1) {
+      return UsageError("name one APN, or give --tac or --rule");
+    }
+    request.set_apn(name);
+    request.set_imei_tac(tac);
+    request.set_rule(rule);
+    return absl::OkStatus();
+  }
+};
+
 class Set final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion set",
-            "Refuse a share of an APN's requests with #26 for a time. It outlasts a restart.",
-            {"esmctl congestion set meters.iot --share=80% --for=15m"},
-            "Shed an APN's requests by hand, and see what is congested."};
+            "Refuse a share of the requests of an APN, a device model or a rule with #26 for a "
+            "time. It outlasts a restart.",
+            {"esmctl congestion set meters.iot --share=80% --for=15m",
+             "esmctl congestion set --tac=35000001 --for=1h"},
+            "Shed requests by hand, and see what is congested."};
   }
 
   std::vector<Flag> own_flags() override {
-    return {{"APN", "", &apn_, "An APN of the policy", true},
-            {"--share", "SHARE", &share_, "The part of its requests to refuse"},
-            {"--for", "DURATION", &duration_, "How long: 90s, 15m, 1h30m", true}};
+    return target_.Flags({{"--share", "SHARE", &share_, "The part of its requests to refuse"},
+                          {"--for", "DURATION", &duration_, "How long: 90s, 15m, 1h30m", true}});
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
@@ -37,7 +65,7 @@ class Set final : public AdminCommand {
     }
 
     v1::SetCongestionRequest request;
-    request.set_apn(apn_);
+    if (absl::Status named = target_.Fill(request); !named.ok()) return named;
     request.set_share(share);
     *request.mutable_duration() = ToProto(duration);
     return Exit(Call("SetCongestion", request, json, DescribeResponse));
@@ -48,7 +76,7 @@ class Set final : public AdminCommand {
     return Describe(response.congestion()) + "\n";
   }
 
-  std::string apn_;
+  Target target_;
   std::string share_ = "100%";
   std::string duration_;
 };
@@ -57,15 +85,15 @@ class Clear final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion clear",
-            "Stop shedding an APN's requests. The timers already sent still run.",
-            {"esmctl congestion clear meters.iot"}};
+            "Stop shedding, by hand or at a gateway's word. The timers already sent still run.",
+            {"esmctl congestion clear meters.iot", "esmctl congestion clear tac/35000001"}};
   }
 
-  std::vector<Flag> own_flags() override { return {{"APN", "", &apn_, "The APN", true}}; }
+  std::vector<Flag> own_flags() override { return target_.Flags(); }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
     v1::ClearCongestionRequest request;
-    request.set_apn(apn_);
+    if (absl::Status named = target_.Fill(request); !named.ok()) return named;
     return Exit(Call("ClearCongestion", request, json, DescribeResponse));
   }
 
@@ -74,14 +102,14 @@ class Clear final : public AdminCommand {
     return response.cleared() ? "no longer shedding\n" : "it was not being shed\n";
   }
 
-  std::string apn_;
+  Target target_;
 };
 
 class List final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion list",
-            "List the APNs that are shed by hand or at a gateway's word, and each capacity's use.",
+            "List what is shed by hand or at a gateway's word, and each capacity's use.",
             {"esmctl congestion list"}};
   }
 

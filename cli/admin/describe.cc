@@ -1,6 +1,7 @@
 #include "cli/admin/describe.h"
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "cli/output.h"
 #include "nas/timer.h"
 #include "policy/proto_time.h"
@@ -30,7 +31,10 @@ std::string Describe(const google::protobuf::Duration& duration) {
 }
 
 std::string Describe(const v1::ManualCongestion& order) {
-  return absl::StrFormat("%s: shedding %g%% until %s", Printable(order.apn()), order.share() * 100,
+  const std::string name = !order.imei_tac().empty() ? "tac/" + order.imei_tac()
+                           : !order.rule().empty()   ? "rule/" + order.rule()
+                                                     : order.apn();
+  return absl::StrFormat("%s: shedding %g%% until %s", Printable(name), order.share() * 100,
                          Describe(order.end_time()));
 }
 
@@ -43,6 +47,27 @@ std::vector<std::string> Describe(const v1::CongestionStatus& congestion) {
   }
   for (const auto& usage : congestion.capacities()) lines.push_back(DescribeUsage(usage));
   return lines;
+}
+
+std::vector<std::string> Describe(const v1::PolicyStatus& policy) {
+  std::vector<std::string> lines = {absl::StrFormat("version %s of %s, read %s", policy.version(),
+                                                    policy.path(), Describe(policy.load_time()))};
+  if (policy.rolled_back()) {
+    lines.emplace_back(
+        "a rollback is in force, so this is not what the files say; a reload ends it");
+  }
+  if (!policy.save_error().empty()) {
+    lines.push_back("a restart will not know of this version: " + policy.save_error());
+  }
+  lines.insert(lines.end(), policy.diagnostics().begin(), policy.diagnostics().end());
+  return lines;
+}
+
+std::string Describe(const v1::PoolCoverage& coverage) {
+  if (coverage.node().empty()) return "";
+  const std::string others = absl::StrJoin(coverage.other_nodes(), ", ");
+  return Printable(absl::StrFormat("This covers only the node %s of the pool%s.", coverage.node(),
+                                   others.empty() ? "" : ", and not " + others));
 }
 
 }  // namespace esm::cli

@@ -16,5 +16,8 @@ std::string Describe(const google::protobuf::Duration& duration);
 // One line each, without its end.
 std::string Describe(const v1::ManualCongestion& order);
 std::vector<std::string> Describe(const v1::CongestionStatus& congestion);
+std::vector<std::string> Describe(const v1::PolicyStatus& policy);
+// Empty outside a pool.
+std::string Describe(const v1::PoolCoverage& coverage);
 
 }  // namespace esm::cli

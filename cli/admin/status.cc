@@ -18,15 +18,8 @@ Lines HealthLines(const v1::GetStatusResponse& status) {
   return lines;
 }
 
-Lines PolicyLines(const v1::PolicyStatus& policy) {
-  Lines lines = {absl::StrFormat("version %s of %s, read %s", policy.version(), policy.path(),
-                                 Describe(policy.load_time()))};
-  lines.insert(lines.end(), policy.diagnostics().begin(), policy.diagnostics().end());
-  return lines;
-}
-
 Lines ShadowLines(const v1::ShadowStatus& shadow) {
-  Lines lines = PolicyLines(shadow.policy());
+  Lines lines = Describe(shadow.policy());
   lines.push_back(absl::StrFormat("differed in %d of %s", shadow.differed(),
                                   Count(shadow.compared(), "decision")));
   return lines;
@@ -67,7 +60,7 @@ std::string DescribeStatus(const v1::GetStatusResponse& status) {
   std::string text = Section("Server", {absl::StrFormat("esmd %s, started %s", status.version(),
                                                         Describe(status.start_time()))});
   text += Section("Health", HealthLines(status));
-  text += Section("Policy", PolicyLines(status.policy()));
+  text += Section("Policy", Describe(status.policy()));
   if (status.has_shadow()) text += Section("Shadow", ShadowLines(status.shadow()));
   text += Section("Storage", StorageLines(status.storage()));
   const Lines congestion = Describe(status.congestion());

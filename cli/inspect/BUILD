@@ -6,8 +6,6 @@ package(default_visibility = [
 cc_library(
     name = "commands",
     srcs = [
-        "answer_text.cc",
-        "answer_text.h",
         "causes.cc",
         "context_flags.cc",
         "context_flags.h",
@@ -18,6 +16,7 @@ cc_library(
         "request_input.h",
     ],
     deps = [
+        ":answer_text",
         ":pasted_hex",
         ":written_request",
         "//cli:command",
@@ -30,6 +29,19 @@ cc_library(
         "//third_party:nlohmann_json",
     ],
     alwayslink = True,
+)
+
+cc_library(
+    name = "answer_text",
+    srcs = ["answer_text.cc"],
+    hdrs = ["answer_text.h"],
+    deps = [
+        "//cli:output",
+        "//nas:cause",
+        "//nas:timer",
+        "//nas:types",
+        "//proto:decision_proto",
+    ],
 )
 
 cc_library(

@@ -1,7 +1,10 @@
 cc_library(
     name = "congestion",
     srcs = ["congestion.cc"],
-    hdrs = ["congestion.h"],
+    hdrs = [
+        "congestion.h",
+        "order_key.h",
+    ],
     visibility = ["//:policy_users"],
     deps = [
         ":demand",

@@ -29,8 +29,10 @@ class Notices {
     return found;
   }
 
+  bool MayHaveAny(absl::Time now) const { return absl::ToUnixMillis(now) <= last_until_; }
+
   std::optional<Entry> Find(std::string_view apn, absl::Time now) {
-    if (absl::ToUnixMillis(now) > last_until_) return std::nullopt;
+    if (!MayHaveAny(now)) return std::nullopt;
     const std::lock_guard lock(mutex_);
     // Under "*" the devices choose the names, so ended entries must not pile up.
     if (entries_.size() >= sweep_at_) {
@@ -82,8 +84,7 @@ std::optional<Refusal> Congestion::Admit(const Demand& demand, const Moment& mom
   }
   const bool closed = closed_for > absl::ZeroDuration();
 
-  const auto order = books_->orders.Find(demand.apn, moment.now);
-  if (order && moment.admission_draw() < order->share) {
+  if (Sheds(demand.apn, moment)) {
     return Refusal{.check = Check::kManualCongestion, .at_least = closed_for};
   }
 
@@ -106,6 +107,13 @@ Refusal Congestion::Fail(const Demand& demand, const Moment& moment, absl::Durat
 void Congestion::NoteFailure(const Demand& demand, absl::Time now) {
   const std::lock_guard lock(books_->pacer_mutex);
   books_->pacer.NoteFailure(demand, now);
+}
+
+bool Congestion::HasOrders(absl::Time now) const { return books_->orders.MayHaveAny(now); }
+
+bool Congestion::Sheds(std::string_view order_key, const Moment& moment) const {
+  const auto order = books_->orders.Find(order_key, moment.now);
+  return order && moment.admission_draw() < order->share;
 }
 
 void Congestion::SetManual(const ManualCongestion& order) { books_->orders.Set(order); }

@@ -33,7 +33,11 @@ class Congestion {
   // The same for a device that gets another answer: it only learns.
   void NoteFailure(const Demand& demand, absl::Time now);
 
-  // Replaces any earlier order for the APN.
+  // For the orders that Admit() does not look at, those for a device model or a rule.
+  bool HasOrders(absl::Time now) const;
+  bool Sheds(std::string_view order_key, const Moment& moment) const;
+
+  // Replaces any earlier order with the same key.
   void SetManual(const ManualCongestion& order);
   // False if there was none.
   bool ClearManual(std::string_view apn);

@@ -73,7 +73,6 @@ cc_library(
         "timers.cc",
         "timers.h",
         "version.cc",
-        "version.h",
         "when.cc",
         "when.h",
     ],
@@ -82,6 +81,7 @@ cc_library(
         "list_summary.h",
         "load.h",
         "outline.h",
+        "version.h",
     ],
     visibility = ["//:policy_users"],
     deps = [

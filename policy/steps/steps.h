@@ -38,6 +38,10 @@ Finding CheckApn(Case& c);
 
 Facts FactsOf(const Case& c);
 Finding ApplyRules(Case& c);
+
+// What `esmctl congestion set` has ordered for the device model, and for the rule that has matched.
+Finding CheckModelOrder(const Case& c);
+Finding CheckRuleOrder(const Case& c);
 // Gives the objection of the first rule that matches the reported failure, or else `objection`.
 Objection ApplyFailureRules(Case& c, Objection objection);
 

@@ -107,8 +107,11 @@ void AddCapacity(const v1::CapacityUsage& usage, Page& page) {
 void AddCongestion(const v1::CongestionStatus& congestion, Page& page) {
   for (const v1::CapacityUsage& usage : congestion.capacities()) AddCapacity(usage, page);
   for (const v1::ManualCongestion& order : congestion.manual()) {
+    const std::string target = !order.imei_tac().empty() ? "tac/" + order.imei_tac()
+                               : !order.rule().empty()   ? "rule/" + order.rule()
+                                                         : order.apn();
     page.Gauge("esmd_manual_congestion_ratio", "The share of requests refused by an order.",
-               order.share(), {{"apn", order.apn()}});
+               order.share(), {{"apn", target}});
   }
   // Not by name: under the APN "*", a device chose it.
   page.Gauge("esmd_gateway_congested_apns", "APNs held back by a gateway's back-off time.",

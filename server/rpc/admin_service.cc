@@ -31,9 +31,36 @@ class AdminService final : public v1::AdminService::Service {
     return Serve(*context, *response, [&] { return Describe(node_); });
   }
 
-  grpc::Status Reload(grpc::ServerContext* context, const v1::ReloadRequest* /*request*/,
+  grpc::Status Reload(grpc::ServerContext* context, const v1::ReloadRequest* request,
                       v1::ReloadResponse* response) override {
-    return Serve(*context, *response, [&] { return admin::Reload(node_); });
+    return Serve(*context, *response, [&] { return admin::Reload(node_, request->force()); });
+  }
+
+  grpc::Status PreviewReload(grpc::ServerContext* context, const v1::ReloadRequest* request,
+                             v1::PreviewReloadResponse* response) override {
+    return Serve(*context, *response,
+                 [&] { return admin::PreviewReload(node_, request->force()); });
+  }
+
+  grpc::Status Rollback(grpc::ServerContext* context, const v1::RollbackRequest* /*request*/,
+                        v1::ReloadResponse* response) override {
+    return Serve(*context, *response, [&] { return admin::Rollback(node_); });
+  }
+
+  grpc::Status GetPolicy(grpc::ServerContext* context, const v1::GetPolicyRequest* request,
+                         v1::GetPolicyResponse* response) override {
+    return Serve(*context, *response,
+                 [&] { return node_.policies->DescribeLive(request->with_source()); });
+  }
+
+  grpc::Status ListRejects(grpc::ServerContext* context, const v1::ListRejectsRequest* request,
+                           v1::ListRejectsResponse* response) override {
+    return Serve(*context, *response, [&] { return admin::ListRejects(node_, *request); });
+  }
+
+  grpc::Status GetTop(grpc::ServerContext* context, const v1::GetTopRequest* request,
+                      v1::GetTopResponse* response) override {
+    return Serve(*context, *response, [&] { return admin::GetTop(node_, *request); });
   }
 
   grpc::Status SetCongestion(grpc::ServerContext* context, const v1::SetCongestionRequest* request,

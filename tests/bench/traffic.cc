@@ -9,6 +9,7 @@ namespace esm::bench {
 namespace {
 
 constexpr std::string_view kImsiPrefix = "001010";
+constexpr std::string_view kMeterLabel = "meters";
 constexpr uint64_t kImsis = 1'000'000'000;
 // A prime, so that its multiples visit every remainder of any smaller number once.
 constexpr uint64_t kStride = 2'654'435'761;
@@ -54,7 +55,9 @@ uint64_t Traffic::DeviceAt(uint64_t position) const {
 }
 
 Encoder::Sample::Sample(std::string encoded)
-    : bytes(std::move(encoded)), imsi_offset(bytes.find(ImsiOf(0))) {}
+    : bytes(std::move(encoded)),
+      imsi_offset(bytes.find(ImsiOf(0))),
+      apn_offset(bytes.find(kMeterLabel)) {}
 
 Encoder::Encoder(const Traffic& traffic, const Encode& encode)
     : traffic_(traffic), phone_(encode(Kind::kPhone)), meter_(encode(Kind::kMeter)) {}
@@ -62,6 +65,12 @@ Encoder::Encoder(const Traffic& traffic, const Encode& encode)
 std::string_view Encoder::At(uint64_t position) {
   Sample& sample = traffic_.KindAt(position) == Kind::kMeter ? meter_ : phone_;
   WriteImsi(traffic_.DeviceAt(position), &sample.bytes.at(sample.imsi_offset));
+  if (traffic_.wrong_apns > 0 && &sample == &meter_) {
+    uint64_t number = position % traffic_.wrong_apns;
+    for (size_t i = 0; i < kMeterLabel.size(); ++i, number /= 10) {
+      sample.bytes.at(sample.apn_offset + i) = '0' + number % 10;
+    }
+  }
   return sample.bytes;
 }
 

@@ -31,6 +31,9 @@ struct Traffic {
   uint64_t first_device = 0;
   // How many devices take turns, in scattered order. Zero: each request is from a new one.
   uint64_t devices = 0;
+  // How many unknown APNs the meters ask for in turn, up to a million. Zero: they ask for their
+  // own.
+  uint64_t wrong_apns = 0;
 
   Kind KindAt(uint64_t position) const {
     return position % meter_every == 0 ? Kind::kMeter : Kind::kPhone;
@@ -54,6 +57,7 @@ class Encoder {
     explicit Sample(std::string encoded);
     std::string bytes;
     size_t imsi_offset;
+    size_t apn_offset;
   };
 
   Traffic traffic_;

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from tests.bench.compare import scale, speed
+from tests.bench.compare import recall, scale, speed
 from tests.bench.compare.machine import Noise, describe_machine
 from tests.bench.compare.table import Row, markdown
 from tests.support.servers import run_command
@@ -14,10 +14,12 @@ PARTS = {
     "library": speed.measure_library,
     "opa": speed.measure_opa,
     "decision": speed.measure_decision,
+    "recall": recall.measure_cost,
+    "recall-memory": recall.measure_memory,
     "scale": scale.measure_scale,
     "churn": scale.measure_churn,
 }
-QUICK_PARTS = ["calls", "stream", "library", "opa", "decision"]
+QUICK_PARTS = ["calls", "stream", "library", "opa", "decision", "recall"]
 
 
 def chosen_parts() -> list[str]:
@@ -32,7 +34,8 @@ def chosen_parts() -> list[str]:
         nargs="*",
         metavar="PART",
         default=QUICK_PARTS,
-        help=f"{', '.join(QUICK_PARTS)} (together the default, 3 minutes), scale (5 minutes), "
+        help=f"{', '.join(QUICK_PARTS)} (together the default, 4 minutes), "
+        "recall-memory (2 minutes), scale (5 minutes), "
         "churn (10 minutes), or all",
     )
     names = parser.parse_args().parts

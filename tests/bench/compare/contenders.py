@@ -16,10 +16,10 @@ THREADS = max(1, min(16, len(os.sched_getaffinity(0)) // 2))
 
 
 class BenchEsmd(Esmd):
-    def __init__(self, timer: str = "1h") -> None:
+    def __init__(self, timer: str = "1h", *flags: str) -> None:
         """`timer` is the back-off that the meters get."""
         policy = (HERE / "policy.yaml").read_text().replace("back_off: 1h", f"back_off: {timer}")
-        super().__init__(policy, f"--threads={THREADS}")
+        super().__init__(policy, f"--threads={THREADS}", *flags)
 
     def records(self) -> int:
         return self.metrics().total("esmd_records")

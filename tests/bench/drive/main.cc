@@ -33,6 +33,7 @@ void AddFlags(CLI::App& app, Options& options) {
   Traffic& traffic = options.conversation.traffic;
   add_positive("--meter-every", traffic.meter_every, "One request in this many is refused");
   app.add_option("--first-device", traffic.first_device, "The number of the first device");
+  add_positive("--wrong-apns", traffic.wrong_apns, "The meters ask for this many unknown APNs");
   add_positive("--devices", traffic.devices, "How many take turns. By default each is new");
 
   Schedule& schedule = options.schedule;

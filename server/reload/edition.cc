@@ -1,0 +1,71 @@
+#include "server/reload/edition.h"
+
+#include <algorithm>
+
+#include "policy/file/text.h"
+#include "policy/file/version.h"
+
+namespace esm::server {
+namespace {
+
+Edition Load(const std::string& path, const std::string& text, const policy::FileReader& read) {
+  Edition edition;
+  edition.files.mutable_policy()->set_path(path);
+  edition.files.mutable_policy()->set_content(text);
+  edition.loaded = policy::ParsePolicy(text, path, [&](const std::string& list) {
+    // Two lists may share a file, which must not change between them.
+    if (const std::string* known = edition.FindFile(list))
+      return absl::StatusOr<std::string>(*known);
+    absl::StatusOr<std::string> content = read(list);
+    if (content.ok()) {
+      v1::PolicyFiles::File& file = *edition.files.add_lists();
+      file.set_path(list);
+      file.set_content(*content);
+    }
+    return content;
+  });
+  edition.files.set_fingerprint(Fingerprint(edition.files));
+  if (const auto& loaded = edition.loaded.policy) {
+    edition.matches = std::vector<std::atomic<uint64_t>>(loaded->rules.entries().size());
+  }
+  return edition;
+}
+
+const std::string* FindIn(const v1::PolicyFiles& files, std::string_view path) {
+  const auto found = std::ranges::find(files.lists(), path, &v1::PolicyFiles::File::path);
+  return found == files.lists().end() ? nullptr : &found->content();
+}
+
+}  // namespace
+
+Edition Edition::FromDisk(const std::string& path) {
+  const absl::StatusOr<std::string> text = policy::ReadBytes(path);
+  if (text.ok()) return Load(path, *text, policy::ReadBytes);
+  Edition unread;
+  unread.loaded.diagnostics = {{.file = path, .message = std::string(text.status().message())}};
+  return unread;
+}
+
+Edition Edition::FromFiles(const v1::PolicyFiles& files, const StandIns& stand_ins) {
+  const auto read = [&](const std::string& path) -> absl::StatusOr<std::string> {
+    if (const auto found = stand_ins.find(path); found != stand_ins.end()) return found->second;
+    if (const std::string* content = FindIn(files, path)) return *content;
+    return policy::ReadBytes(path);
+  };
+  return Load(files.policy().path(), files.policy().content(), read);
+}
+
+const policy::ListSummary* Edition::FindList(std::string_view name) const {
+  const auto found = std::ranges::lower_bound(loaded.lists, name, {}, &policy::ListSummary::name);
+  return found == loaded.lists.end() || found->name != name ? nullptr : &*found;
+}
+
+const std::string* Edition::FindFile(std::string_view path) const { return FindIn(files, path); }
+
+std::string Fingerprint(const v1::PolicyFiles& files) {
+  policy::Version version(files.policy().content());
+  for (const v1::PolicyFiles::File& list : files.lists()) version.Add(list.content());
+  return version.ToString();
+}
+
+}  // namespace esm::server

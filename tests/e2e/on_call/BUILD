@@ -1,0 +1,9 @@
+cc_test(
+    name = "on_call_test",
+    srcs = glob(["*_test.cc"]),
+    data = [
+        "//cli:esmctl",
+        "//server:esmd",
+    ],
+    deps = ["//tests/support:server_process"],
+)
