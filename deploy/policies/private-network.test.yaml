@@ -32,3 +32,9 @@ cases:
     then:
       - wait: 15m
         expect: {verdict: accept}
+
+  - name: a phone's request for ims leaves its connection to campus alone
+    send:
+      request: {apn: ims}
+      connections: [{apn: campus, pdn_type: ipv4, default_bearer_id: 5}]
+    expect: {esm_cause: 27, replaces_bearer_id: none}

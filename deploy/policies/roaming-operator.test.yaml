@@ -47,3 +47,9 @@ cases:
           failure: {gtpv2_cause: 100}
           access: {establishment_cause: high_priority_access}
         expect: {esm_cause: 26, back_off: none}
+
+  - name: a request for a retired APN leaves the connection to internet alone
+    send:
+      request: {apn: wap.example}
+      connections: [{apn: internet, pdn_type: ipv4v6, default_bearer_id: 5}]
+    expect: {esm_cause: 27, replaces_bearer_id: none}

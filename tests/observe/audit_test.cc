@@ -117,6 +117,17 @@ TEST(Redact, LeavesNoInformationResponseToBeMissed) {
   EXPECT_EQ(Decided(entry.request()).response.warnings_size(), 0);
 }
 
+TEST(Compare, LooksAtTheAttachRejectIfBothHaveOne) {
+  v1::DecideResponse a;
+  a.set_emm_cause(19);
+  v1::DecideResponse b = a;
+  b.mutable_t3402()->mutable_duration()->set_seconds(30);
+  EXPECT_EQ(Compare(a, b), Difference::kBackOff);
+  b.set_emm_cause(15);
+  EXPECT_EQ(Compare(a, b), Difference::kCause);
+  EXPECT_EQ(Compare({}, b), Difference::kNone);
+}
+
 TEST(Compare, NamesTheWeightiestDifference) {
   v1::DecideResponse a;
   a.set_verdict(v1::VERDICT_ACCEPT);

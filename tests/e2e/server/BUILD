@@ -3,6 +3,7 @@ cc_test(
     srcs = [
         "admin_test.cc",
         "liveness_test.cc",
+        "loops_test.cc",
         "process_test.cc",
         "serving_test.cc",
         "tls_test.cc",
