@@ -5,12 +5,16 @@ exports_files(["esmclient.h"])
 # Links the library statically. C programs include "esmclient.h".
 cc_library(
     name = "esmclient",
-    srcs = ["esmclient.cc"],
-    # Or Bazel would leave a libesmclient.so beside the real one, with only this file in it.
+    srcs = [
+        "esmclient.cc",
+        "esmclient_request.cc",
+    ],
+    # Or Bazel would leave a libesmclient.so beside the real one, with only these files in it.
     linkstatic = True,
     visibility = ["//visibility:public"],
     deps = [
         ":answer",
+        ":builder",
         ":dispatcher",
         ":fallback",
         ":header",
@@ -92,8 +96,25 @@ cc_library(
 )
 
 cc_library(
+    name = "builder",
+    srcs = ["builder.cc"],
+    hdrs = ["builder.h"],
+    deps = [
+        ":call",
+        ":header",
+        ":request",
+        "//nas:digits",
+        "//third_party:absl",
+    ],
+)
+
+cc_library(
     name = "answer",
-    srcs = ["answer.cc"],
+    srcs = [
+        "answer.cc",
+        "log_line.cc",
+        "log_line.h",
+    ],
     hdrs = ["answer.h"],
     deps = [
         ":call",

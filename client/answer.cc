@@ -1,6 +1,9 @@
 #include "client/answer.h"
 
 #include <utility>
+#include <variant>
+
+#include "client/log_line.h"
 
 namespace esm::client {
 namespace {
@@ -12,6 +15,15 @@ esmc_bytes View(const std::string& bytes) {
 
 uint32_t Seconds(const google::protobuf::Duration& duration) {
   return static_cast<uint32_t>(duration.seconds());
+}
+
+bool GoesUnprotected(const Request& request) {
+  return std::visit(
+      [](const auto& message) {
+        if constexpr (requires { message.access(); }) return message.access().unprotected();
+        return false;
+      },
+      request);
 }
 
 }  // namespace
@@ -30,8 +42,15 @@ esmc_status ToCStatus(const absl::Status& status) {
   }
 }
 
-Answer::Answer(const Call& call, absl::StatusOr<Response> result, Origin origin)
-    : Answer(call.tag, RpcOf(call), std::move(result), std::move(origin)) {}
+Answer::Answer(CallPtr call, absl::StatusOr<Response> result, Origin origin)
+    : Answer(call->tag, RpcOf(*call), std::move(result), std::move(origin)) {
+  call_ = std::move(call);
+  ChooseMessage();
+  if (call_->warnings.empty()) return;
+  all_warnings_.Add(call_->warnings.begin(), call_->warnings.end());
+  for (size_t i = 0; i < warnings.count; ++i) all_warnings_.Add(warnings.items[i]);
+  warnings = List(all_warnings_);
+}
 
 Answer::Answer(uint64_t cancelled_tag, uint32_t cancelled_rpc)
     : Answer(cancelled_tag, cancelled_rpc, absl::CancelledError("the request was cancelled"), {}) {}
@@ -49,7 +68,7 @@ Answer::Answer(uint64_t call_tag, uint32_t call_rpc, absl::StatusOr<Response> re
   fallback = !origin_.fallback_reason.empty();
   fallback_reason = origin_.fallback_reason.c_str();
   server = origin_.server.c_str();
-  apn = decided_by = policy_version = "";
+  apn = activation_apn = capacity = decided_by = policy_version = "";
   if (result_.ok()) std::visit([this](const auto& response) { Expose(response); }, *result_);
 }
 
@@ -57,11 +76,27 @@ template <typename Decision>
 void Answer::ExposeDecision(const Decision& response) {
   decided_by = response.decided_by().c_str();
   policy_version = response.policy_version().c_str();
-  if (!response.has_back_off()) return;
-  back_off_ = {.octet = static_cast<uint8_t>(response.back_off().octet()),
-               .deactivated = response.back_off().deactivated(),
-               .seconds = Seconds(response.back_off().duration())};
-  back_off = &back_off_;
+  if (response.has_back_off()) back_off = ExposeTimer(response.back_off());
+}
+
+const esmc_back_off* Answer::ExposeTimer(const v1::BackOff& timer) {
+  timers_.push_front({.octet = static_cast<uint8_t>(timer.octet()),
+                      .deactivated = timer.deactivated(),
+                      .seconds = Seconds(timer.duration())});
+  return &timers_.front();
+}
+
+void Answer::ChooseMessage() {
+  // Every EMM message of ours is a reject, which ends the signalling connection's purpose.
+  release_ue = emm_message.size != 0;
+  message = release_ue ? emm_message : esm_message;
+  // 4.4.4.2: a UE takes these rejects plain only before security is set up, and no ESM message.
+  protect = message.size != 0 && !(release_ue && GoesUnprotected(call_->request));
+}
+
+const std::string& Answer::log_line() const {
+  std::call_once(log_line_made_, [this] { log_line_ = LogLine(*this); });
+  return log_line_;
 }
 
 void Answer::Expose(const v1::DecideResponse& response) {
@@ -75,7 +110,12 @@ void Answer::Expose(const v1::DecideResponse& response) {
   }
   esm_message = View(response.esm_message());
   emm_message = View(response.emm_message());
+  emm_cause = response.emm_cause();
+  if (response.has_t3402()) t3402 = ExposeTimer(response.t3402());
+  if (response.has_t3346()) t3346 = ExposeTimer(response.t3346());
   apn = response.apn().c_str();
+  activation_apn = response.activation_apn().c_str();
+  capacity = response.capacity().c_str();
   pdn_type = response.pdn_type();
   replaces_bearer_id = response.replaces_bearer_id();
   warnings = List(response.warnings());
@@ -94,6 +134,9 @@ void Answer::Expose(const v1::DecideMobilityResponse& response) {
   ExposeDecision(response);
   verdict = response.verdict();
   emm_message = View(response.emm_message());
+  constexpr uint32_t kCongestion = 22;
+  if (verdict == ESMC_VERDICT_REJECT) emm_cause = kCongestion;
+  t3346 = back_off;
 }
 
 void Answer::ExposeExplanation(const v1::Explanation& given) {
@@ -109,7 +152,8 @@ void Answer::ExposeExplanation(const v1::Explanation& given) {
                   .cause_as_read = static_cast<uint32_t>(forecast.cause_as_read()),
                   .summary = forecast.summary().c_str(),
                   .freed_by = List(forecast.freed_by()),
-                  .ignored = List(forecast.ignored())};
+                  .ignored = List(forecast.ignored()),
+                  .notes = List(forecast.notes())};
   explanation_.ue_forecast = &ue_forecast_;
 }
 

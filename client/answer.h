@@ -2,6 +2,7 @@
 
 #include <forward_list>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -20,7 +21,7 @@ struct Origin {
 // An esmc_answer, with all that it points to.
 class Answer : public esmc_answer {
  public:
-  Answer(const Call& call, absl::StatusOr<Response> result, Origin origin);
+  Answer(CallPtr call, absl::StatusOr<Response> result, Origin origin);
   // The answer to a cancelled call.
   Answer(uint64_t cancelled_tag, uint32_t cancelled_rpc);
   Answer(const Answer&) = delete;
@@ -28,6 +29,12 @@ class Answer : public esmc_answer {
 
   // What `status` and `error` say.
   const absl::Status& failure() const { return result_.status(); }
+
+  // Null for a cancelled call. An answer keeps it for a follow-up.
+  const Call* call() const { return call_.get(); }
+
+  // Made when it is first asked for. For any thread.
+  const std::string& log_line() const;
 
  private:
   Answer(uint64_t call_tag, uint32_t call_rpc, absl::StatusOr<Response> result, Origin origin);
@@ -38,13 +45,19 @@ class Answer : public esmc_answer {
   void Expose(const v1::DecideMobilityResponse& response);
   template <typename Decision>
   void ExposeDecision(const Decision& response);
+  const esmc_back_off* ExposeTimer(const v1::BackOff& timer);
+  void ChooseMessage();
   void ExposeExplanation(const v1::Explanation& given);
   esmc_strings List(const google::protobuf::RepeatedPtrField<std::string>& strings);
 
   absl::StatusOr<Response> result_;
   Origin origin_;
   std::string error_;
-  esmc_back_off back_off_ = {};
+  CallPtr call_;
+  mutable std::once_flag log_line_made_;
+  mutable std::string log_line_;
+  std::forward_list<esmc_back_off> timers_;
+  google::protobuf::RepeatedPtrField<std::string> all_warnings_;
   esmc_re_attempt re_attempt_ = {};
   esmc_explanation explanation_ = {};
   esmc_ue_forecast ue_forecast_ = {};

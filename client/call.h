@@ -5,7 +5,9 @@
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <variant>
+#include <vector>
 
 #include "esm/v1/decision.pb.h"
 
@@ -25,6 +27,9 @@ struct Call {
   Request request;
   uint64_t tag = 0;
   Clock::time_point deadline;
+  // Of facts that were left out of the request.
+  std::vector<std::string> warnings;
+  Clock::duration timeout{};
   // A thread is blocked on the answer, which therefore skips the queue.
   bool awaited = false;
   // It has its one answer, so there is no point in sending it.

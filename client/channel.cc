@@ -75,6 +75,10 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const std::string& ad
   return grpc::CreateCustomChannel(address, *credentials, arguments);
 }
 
+std::shared_ptr<grpc::Channel> KeepGrpcRunning() {
+  return OpenChannel("unix:/dev/null", {}).value();
+}
+
 std::string ExplainFailure(const std::string& failure, const std::string& address,
                            const TlsSettings& tls) {
   constexpr std::string_view kPreamble = "failed to connect to all addresses; last error: ";

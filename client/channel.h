@@ -20,6 +20,10 @@ absl::Status CheckTlsFiles(const TlsSettings& tls);
 absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const std::string& address,
                                                            const TlsSettings& tls);
 
+// gRPC makes descriptors and threads for its first channel, aborts if it cannot, and ends them with
+// its last. This channel never connects, and keeps them for as long as it is held.
+std::shared_ptr<grpc::Channel> KeepGrpcRunning();
+
 // Adds the likely cause to gRPC's account of a failed connection.
 std::string ExplainFailure(const std::string& failure, const std::string& address,
                            const TlsSettings& tls);

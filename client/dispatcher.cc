@@ -6,6 +6,7 @@
 #include <atomic>
 #include <csignal>
 #include <mutex>
+#include <optional>
 #include <semaphore>
 #include <string>
 #include <tuple>
@@ -28,6 +29,8 @@ constexpr Clock::duration kLongestRetryDelay = 500ms;
 constexpr Clock::duration kDistrust = 5s;
 // With nowhere else to go, a silent link is kept for this long, and while a call waits on it.
 constexpr Clock::duration kLongestSilence = 2s;
+// A restart that is shorter than this goes unnoticed. After it, calls no longer wait for a server.
+constexpr Clock::duration kShortestOutage = 1s;
 constexpr Clock::duration kClosingTime = 200ms;
 // For the thread to get its turn, and for a step of a handshake to end.
 constexpr Clock::duration kExitPatience = 2s;
@@ -122,9 +125,9 @@ class Dispatcher::Loop {
       disconnected_.release();
     }
     for (Server& server : servers_) TakeReplies(server);
-    SettleOverdue(now);
+    FallBack(ledger_.Overdue(now, kFallbacksAtOnce));
     for (Server& server : servers_) Tend(server, now);
-    for (CallPtr& call : ledger_.TakeNew()) backlog_.Add(std::move(call));
+    TakeNewCalls(now);
     if (Server* server = Choose(now)) server->link->Send(backlog_);
     // DropServers() may have taken the wake-up of a stop.
     if (!stopping_) events_->Run(NextDuty(now));
@@ -136,32 +139,50 @@ class Dispatcher::Loop {
     for (auto& [call, result] : server.link->TakeReplies()) {
       server.retry_delay = kFirstRetryDelay;
       if (call->settled) continue;
-      AnswerPtr answer = AnswerFrom(server, *call, std::move(result));
+      AnswerPtr answer = AnswerFrom(server, call, std::move(result));
       settlements.push_back({std::move(call), std::move(answer)});
     }
     ledger_.Settle(std::move(settlements));
   }
 
   // A server that refuses to decide, as an overloaded one does, leaves it to the fallback.
-  AnswerPtr AnswerFrom(const Server& server, const Call& call, absl::StatusOr<Response> result) {
+  AnswerPtr AnswerFrom(const Server& server, const CallPtr& call, absl::StatusOr<Response> result) {
     if (result.ok() || absl::IsInvalidArgument(result.status())) {
       return std::make_unique<Answer>(call, std::move(result), Origin{.server = server.address});
     }
     return fallback_.Decide(call, server.address + ": " + std::string(result.status().message()));
   }
 
-  void SettleOverdue(Clock::time_point now) {
-    const std::vector<CallPtr> overdue = ledger_.Overdue(now, kFallbacksAtOnce);
-    if (overdue.empty()) return;
+  void TakeNewCalls(Clock::time_point now) {
+    if (std::ranges::any_of(servers_, &Server::up)) {
+      outage_start_.reset();
+    } else if (!outage_start_) {
+      outage_start_ = now;
+    }
+    const Clock::duration outage = now - outage_start_.value_or(now);
+    std::vector<CallPtr> hopeless;
+    for (CallPtr& call : ledger_.TakeNew()) {
+      // A caller who gives a long timeout wants to wait for a server that long.
+      if (outage > std::max(kShortestOutage, call->timeout)) {
+        hopeless.push_back(std::move(call));
+      } else {
+        backlog_.Add(std::move(call));
+      }
+    }
+    FallBack(hopeless);
+  }
+
+  void FallBack(const std::vector<CallPtr>& calls) {
+    if (calls.empty()) return;
     std::string reason = servers_.empty() ? "the program is exiting" : "";
     for (const Server& server : servers_) {
       if (!reason.empty()) reason += "; ";
       reason += server.address + ": " + server.WhyNoAnswer();
     }
     std::vector<Settlement> settlements;
-    settlements.reserve(overdue.size());
-    for (const CallPtr& call : overdue) {
-      settlements.push_back({call, fallback_.Decide(*call, reason)});
+    settlements.reserve(calls.size());
+    for (const CallPtr& call : calls) {
+      settlements.push_back({call, fallback_.Decide(call, reason)});
     }
     ledger_.Settle(std::move(settlements));
   }
@@ -253,8 +274,11 @@ class Dispatcher::Loop {
   const Settings& settings_;
   Ledger& ledger_;
   Fallback& fallback_;
+  const std::shared_ptr<grpc::Channel> grpc_ = KeepGrpcRunning();
   std::unique_ptr<EventQueue> events_ = std::make_unique<EventQueue>();
   std::vector<Server> servers_;
+  // Since when no server has been connected.
+  std::optional<Clock::time_point> outage_start_;
   Backlog backlog_;
   std::mutex stop_mutex_;
   std::atomic<bool> stopping_ = false;

@@ -4,10 +4,12 @@
 #include <array>
 #include <exception>
 #include <memory>
+#include <string>
 #include <string_view>
 #include <utility>
 
 #include "client/answer.h"
+#include "client/builder.h"
 #include "client/channel.h"
 #include "client/dispatcher.h"
 #include "client/fallback.h"
@@ -74,11 +76,22 @@ absl::Status Open(const esmc_options* options, esmc_client*& opened) {
 }
 
 absl::Status Enqueue(esmc_client& client, const CallPtr& call, uint32_t timeout_ms) {
-  call->deadline = Clock::now() + (timeout_ms != 0 ? std::chrono::milliseconds(timeout_ms)
-                                                   : client.settings.timeout);
+  call->timeout = timeout_ms != 0 ? std::chrono::milliseconds(timeout_ms) : client.settings.timeout;
+  call->deadline = Clock::now() + call->timeout;
   absl::Status status = client.ledger.Add(call);
   if (status.ok()) client.dispatcher->Wake();
   return status;
+}
+
+// Whatever keeps the call from a server comes back as its answer.
+void Ask(esmc_client& client, Builder& builder, uint64_t tag, uint32_t timeout_ms) {
+  const CallPtr& call = builder.call();
+  call->tag = tag;
+  if (const absl::Status fault = builder.Finish(); !fault.ok()) {
+    client.ledger.AddAnswer(std::make_unique<Answer>(call, fault, Origin()));
+  } else if (const absl::Status full = Enqueue(client, call, timeout_ms); !full.ok()) {
+    client.ledger.AddAnswer(client.fallback.Decide(call, std::string(full.message())));
+  }
 }
 
 template <typename Struct>
@@ -130,6 +143,18 @@ esmc_status esmc_reload_fallback_policy(esmc_client* client) {
   return impl::WithClient(client, [&] { return client->fallback.Load(); });
 }
 
+esmc_status esmc_ask(esmc_client* client, esmc_request* request, uint64_t tag,
+                     uint32_t timeout_ms) {
+  const std::unique_ptr<esmc_request> owned(request);
+  if (request == nullptr || request->out_of_memory) {
+    return impl::Fail(ESMC_SYSTEM_ERROR, "request: is NULL, or memory ran out while it was built");
+  }
+  return impl::WithClient(client, [&] {
+    impl::Ask(*client, request->builder, tag, timeout_ms);
+    return absl::OkStatus();
+  });
+}
+
 esmc_status esmc_submit_decide(esmc_client* client, const esmc_decide_request* request,
                                uint64_t tag, uint32_t timeout_ms) {
   return impl::Submit(client, request, tag, timeout_ms);
@@ -168,6 +193,15 @@ esmc_answer* esmc_next_answer(esmc_client* client) {
 
 void esmc_answer_free(esmc_answer* answer) { delete static_cast<impl::Answer*>(answer); }
 
+const char* esmc_log_line(const esmc_answer* answer) {
+  if (answer == nullptr) return "no answer";
+  try {
+    return static_cast<const impl::Answer*>(answer)->log_line().c_str();
+  } catch (const std::exception&) {
+    return "out of memory";
+  }
+}
+
 esmc_status esmc_decide(esmc_client* client, const esmc_decide_request* request,
                         uint32_t timeout_ms, esmc_answer** answer) {
   return impl::DecideNow(client, request, answer,
@@ -182,6 +216,6 @@ esmc_status esmc_decide(esmc_client* client, const esmc_decide_request* request,
 esmc_status esmc_decide_locally(esmc_client* client, const esmc_decide_request* request,
                                 esmc_answer** answer) {
   return impl::DecideNow(client, request, answer, [&](const impl::CallPtr& call) {
-    return client->fallback.Decide(*call, "no server was asked");
+    return client->fallback.Decide(call, "no server was asked");
   });
 }

@@ -1,13 +1,12 @@
 /* libesmclient: asks esmd how to answer a UE, from an event loop that must never block.
  *
- * Submit a request with a tag, poll esmc_fd(), and drain with esmc_next_answer(). Each request that
- * is taken gets exactly one answer, by its deadline. If no server has answered by then, the library
- * decides by itself and marks the answer as a fallback.
+ * Build a request, ask with a tag, poll esmc_fd(), and drain with esmc_next_answer(). Each request
+ * gets exactly one answer, by its deadline. If no server has answered by then, the library decides
+ * by itself and marks the answer as a fallback.
  *
- * Zero a struct that you fill, and set its `struct_size` to its sizeof. A zero or NULL member means
- * "not given". Later versions only add members at the end, so built programs keep working. Members
- * have the names and meanings of the fields in esm/v1/decision.proto. Clause numbers are those of
- * 3GPP TS 24.301.
+ * Later versions only add functions, and members at the end of a struct, so built programs keep
+ * working. Names have the meanings of the fields in esm/v1/decision.proto. Clause numbers are those
+ * of 3GPP TS 24.301.
  *
  * Any thread may call any function, but not from a signal handler. The library's threads block all
  * signals. A client does not survive fork(), so become a daemon before opening one.
@@ -49,6 +48,7 @@ const char* esmc_version(void);
 
 typedef struct esmc_client esmc_client;
 
+/* Zero it, and set `struct_size` to its sizeof. A zero or NULL member means the default. */
 typedef struct esmc_options {
   size_t struct_size;
   /* Each is "HOST:PORT" or "unix:PATH". Requests go to the first that answers.
@@ -145,6 +145,278 @@ typedef struct esmc_bytes {
   const uint8_t* data;
   size_t size;
 } esmc_bytes;
+
+typedef struct esmc_request esmc_request;
+typedef struct esmc_answer esmc_answer;
+
+/* Start a request with one of these five, add the facts that you have, and pass it to esmc_ask().
+ * Every argument is copied, and nothing on the way needs checking: the calls take a NULL request,
+ * and a mistake comes back as the answer. A request is for one thread at a time. */
+
+/* `pdu` is the deciphered ESM request or ATTACH REQUEST. `imsi` may be NULL in an emergency. */
+esmc_request* esmc_request_esm(const char* imsi, const uint8_t* pdu, size_t size);
+/* The MME went ahead on `earlier`, and failed. This has the facts of that answer's request, and
+ * needs only the failure. */
+esmc_request* esmc_request_follow_up(const esmc_answer* earlier);
+/* While the MME is overloaded. Takes an enum esmc_mobility_procedure and an enum esmc_overload. */
+esmc_request* esmc_request_mobility(uint32_t procedure, uint32_t overload);
+/* To end a connection for congestion. Add that one with esmc_add_connection(). */
+esmc_request* esmc_request_shed(const char* imsi);
+/* To forget stored back-offs. A NULL `apn` is every APN. */
+esmc_request* esmc_request_clear(const char* imsi, const char* apn);
+
+/* Frees the request, and returns at once. After ESMC_OK exactly one answer with `tag` follows. If
+ * `max_pending` requests are pending, that is a fallback. It fails only for a NULL argument or a
+ * lack of memory. Tags need not be unique, and answers may come in any order. A `timeout_ms` of
+ * zero means that of the options. */
+esmc_status esmc_ask(esmc_client* client, esmc_request* request, uint64_t tag, uint32_t timeout_ms);
+
+/* For a request that will not be asked after all. Takes NULL. */
+void esmc_request_free(esmc_request* request);
+
+enum esmc_flag {
+  /* The reject will go out without integrity protection, since security is not set up yet. */
+  ESMC_UNPROTECTED = 1 << 0,
+  ESMC_ATTACHED_FOR_EMERGENCY = 1 << 1,
+  /* UE and MME both support EMM-REGISTERED without PDN connection. */
+  ESMC_REGISTRATION_WITHOUT_PDN = 1 << 2,
+  ESMC_MPS_PRIORITY = 1 << 3,
+  /* Store nothing, and use no capacity. Not for mobility. */
+  ESMC_DRY_RUN = 1 << 4,
+
+  /* For an ESM request. */
+  ESMC_IN_ATTACH = 1 << 5, /* `pdu` is the ESM container of an ATTACH REQUEST */
+  ESMC_NO_APNS = 1 << 6,   /* the subscription has none at all */
+  ESMC_HANDOVER_SOURCE_UNKNOWN = 1 << 7,
+  ESMC_EXPLAIN = 1 << 8,
+
+  /* For mobility. */
+  ESMC_LOW_PRIORITY = 1 << 9,
+  ESMC_EMERGENCY = 1 << 10,
+  ESMC_PAGING_RESPONSE = 1 << 11,
+  ESMC_REPORTS_UNAVAILABILITY = 1 << 12,
+  ESMC_CONNECTED_MODE = 1 << 13,
+
+  /* For shedding. */
+  ESMC_LAST_CONNECTION = 1 << 14,
+  ESMC_IDLE = 1 << 15,
+
+  /* Of the connection that was added last. */
+  ESMC_CONNECTION_EMERGENCY = 1 << 16,
+  ESMC_CONNECTION_LOW_PRIORITY = 1 << 17
+};
+
+/* Adds to the flags that are set already. */
+void esmc_set_flags(esmc_request* request, uint32_t flags);
+
+/* The UE and its access. An IMEI, cause or PLMN that cannot be read is left out, with a warning. */
+
+/* The digits of the IMEI or IMEISV. */
+void esmc_set_imei(esmc_request* request, const char* imei);
+void esmc_set_information_response(esmc_request* request, const uint8_t* pdu, size_t size);
+/* The RRC Establishment Cause as S1AP numbers it, from 0 for emergency. Negative: not known. */
+void esmc_set_s1ap_cause(esmc_request* request, int cause);
+/* `plmn` is three octets. S1AP orders the digits of a three-digit MNC in one way, and NAS, GTP and
+ * Diameter in another. */
+void esmc_set_s1ap_tai(esmc_request* request, const void* plmn, uint16_t tac);
+void esmc_set_nas_tai(esmc_request* request, const void* plmn, uint16_t tac);
+/* An enum esmc_rat. */
+void esmc_set_rat(esmc_request* request, uint32_t rat);
+void esmc_set_ue_release(esmc_request* request, uint32_t release);
+
+/* The subscription. With no APN added, every APN of the policy counts as subscribed. */
+
+/* The first four are the PDN-Type AVP (TS 29.272 7.3.62). S6a has other AVPs for the next two. */
+enum esmc_s6a_pdn_type {
+  ESMC_S6A_IPV4 = 0,
+  ESMC_S6A_IPV6 = 1,
+  ESMC_S6A_IPV4V6 = 2,
+  ESMC_S6A_IPV4_OR_IPV6 = 3,
+  ESMC_S6A_NON_IP = 256,
+  ESMC_S6A_ETHERNET = 257,
+  ESMC_S6A_ANY = -1
+};
+
+/* "*" is the wildcard. IP, non-IP and Ethernet each have a default APN of their own. */
+void esmc_add_subscribed_apn(esmc_request* request, const char* apn, int pdn_type, bool is_default);
+/* The Operator-Determined-Barring AVP. */
+void esmc_set_barring(esmc_request* request, uint32_t mask);
+
+/* The UE's other connections and procedures, without the one that is being decided. */
+
+/* The first three are those of the answer that accepted it. `activation_apn` may be NULL. */
+void esmc_add_connection(esmc_request* request, const char* apn, const char* activation_apn,
+                         uint32_t pdn_type, uint32_t default_bearer_id);
+/* These two are of the connection that was added last. */
+void esmc_add_dedicated_bearer(esmc_request* request, uint32_t bearer_id);
+void esmc_set_apn_restriction(esmc_request* request, uint32_t restriction);
+void esmc_add_active_pti(esmc_request* request, uint8_t pti);
+
+/* A failure is one of these three: a GTPv2 cause, an enum esmc_timeout, or the MME's own cause. */
+void esmc_set_gateway_cause(esmc_request* request, uint8_t cause);
+void esmc_set_timeout(esmc_request* request, uint32_t timeout);
+void esmc_set_esm_cause(esmc_request* request, uint32_t cause);
+/* With a gateway's cause: the octet of the PGW Back-Off Time (TS 29.274 8.87). */
+void esmc_set_pgw_back_off(esmc_request* request, uint8_t epc_timer);
+/* With GTPv2 cause 16, 18 or 19, which accept: the first octet of the PDN Address Allocation. */
+void esmc_set_gateway_pdn_type(esmc_request* request, uint8_t pdn_type);
+
+/* Each request with this tag whose answer has not been taken gets ESMC_CANCELLED as its one answer,
+ * at once. ESMC_NOT_FOUND if there is none. What a server has already stored stays. */
+esmc_status esmc_cancel(esmc_client* client, uint64_t tag);
+
+/* ---- Answers ---- */
+
+enum esmc_rpc {
+  ESMC_RPC_DECIDE = 1,
+  ESMC_RPC_CLEAR_BACK_OFF = 2,
+  ESMC_RPC_SHED_CONNECTION = 3,
+  ESMC_RPC_DECIDE_MOBILITY = 4
+};
+
+enum esmc_verdict {
+  ESMC_VERDICT_ACCEPT = 1,
+  ESMC_VERDICT_REJECT = 2,
+  /* Send the ESM STATUS in `message`. */
+  ESMC_VERDICT_STATUS = 3,
+  /* Send nothing. */
+  ESMC_VERDICT_IGNORE = 4
+};
+
+enum esmc_retry {
+  ESMC_RETRY_ANY_TIME = 1,
+  ESMC_RETRY_AFTER_WAIT = 2,
+  ESMC_RETRY_AFTER_SWITCH_OFF = 3,
+  ESMC_RETRY_WITH_CHANGED_REQUEST = 4
+};
+
+enum esmc_plmn_scope {
+  ESMC_PLMN_SCOPE_SERVING = 1,
+  ESMC_PLMN_SCOPE_SERVING_AND_EQUIVALENT = 2,
+  ESMC_PLMN_SCOPE_ALL = 3
+};
+
+enum esmc_rat_scope {
+  ESMC_RAT_SCOPE_LTE = 1,
+  ESMC_RAT_SCOPE_ALL = 2,
+  ESMC_RAT_SCOPE_UE_SETTING = 3
+};
+
+typedef struct esmc_strings {
+  const char* const* items;
+  size_t count;
+} esmc_strings;
+
+typedef struct esmc_back_off {
+  /* As on the wire: a GPRS timer 3, or for T3346 and T3402 a GPRS timer 2. */
+  uint8_t octet;
+  bool deactivated;
+  uint32_t seconds;
+} esmc_back_off;
+
+typedef struct esmc_re_attempt {
+  /* On the wire a set bit means "not allowed". */
+  bool other_rats_allowed;
+  bool equivalent_plmns_allowed;
+} esmc_re_attempt;
+
+/* What a conforming UE does on the answer. */
+typedef struct esmc_ue_forecast {
+  uint32_t retry; /* enum esmc_retry */
+  uint32_t min_wait_seconds;
+  uint32_t max_wait_seconds;
+  uint32_t plmns; /* enum esmc_plmn_scope */
+  uint32_t rats;  /* enum esmc_rat_scope */
+  uint32_t cause_as_read;
+  const char* summary;
+  esmc_strings freed_by;
+  esmc_strings ignored;
+  esmc_strings notes;
+} esmc_ue_forecast;
+
+typedef struct esmc_explanation {
+  esmc_strings steps;
+  const esmc_ue_forecast* ue_forecast; /* may be NULL */
+} esmc_explanation;
+
+/* Only the library makes these. What does not apply to the RPC is zero, but no text is NULL. */
+struct esmc_answer {
+  /* A member that a later version adds is there if it lies within this size. */
+  size_t struct_size;
+  uint64_t tag;
+  uint32_t rpc; /* enum esmc_rpc */
+  /* Unless it is ESMC_OK, there is no decision and `error` says why. */
+  esmc_status status;
+  const char* error;
+
+  /* The library answered by itself, knowing no stored back-off and no capacity. */
+  bool fallback;
+  /* Why no server did. */
+  const char* fallback_reason;
+  /* The address of the server that answered. */
+  const char* server;
+
+  uint32_t verdict; /* enum esmc_verdict */
+  /* Numbered as on the wire. On an accept: zero, or the cause for the activation message. */
+  uint32_t esm_cause;
+  /* Each is NULL unless its IE is to be sent. */
+  const esmc_back_off* back_off;
+  const esmc_re_attempt* re_attempt;
+  /* Plain NAS, for an MME that builds its own message around them. Others send `message`. */
+  esmc_bytes esm_message;
+  esmc_bytes emm_message;
+
+  /* On an accept: the APN and enum esmc_pdn_type to grant, and the default bearer of a connection
+   * to release locally first, or zero. */
+  const char* apn;
+  uint32_t pdn_type;
+  uint32_t replaces_bearer_id;
+
+  /* ESMC_RPC_CLEAR_BACK_OFF: the number of records that were forgotten. */
+  uint32_t cleared;
+  /* ESMC_RPC_SHED_CONNECTION: false for a connection that the MME should keep. */
+  bool shed;
+
+  const char* decided_by;
+  const char* policy_version;
+  /* For your log: facts that were missing, could not be read, or were not used. */
+  esmc_strings warnings;
+  const esmc_explanation* explanation; /* NULL without `explain` */
+
+  /* The one plain NAS message to send, whatever the RPC and the verdict. Empty: there is none. */
+  esmc_bytes message;
+  /* The UE discards `message` unless it is integrity protected. */
+  bool protect;
+  /* After sending, release the UE's signalling connection. After an attach, its context too. */
+  bool release_ue;
+
+  /* Of an EMM reject in `message`. Each timer is NULL unless the reject has it. */
+  uint32_t emm_cause;
+  const esmc_back_off* t3402;
+  const esmc_back_off* t3346;
+  /* On an accept: unless it is empty, the activation carries this, and the gateway gets `apn`. */
+  const char* activation_apn;
+  /* On a paced reject: the capacity that had no room. */
+  const char* capacity;
+};
+
+/* Readable exactly while an answer waits. Poll it, but do not read or close it. */
+int esmc_fd(const esmc_client* client);
+
+/* Takes the next answer, or gives NULL at once if none waits. Free it with esmc_answer_free(). */
+esmc_answer* esmc_next_answer(esmc_client* client);
+
+/* The answer in one line of printable ASCII, with no IMSI. It lasts as long as the answer. */
+const char* esmc_log_line(const esmc_answer* answer);
+
+/* An answer and all that it points to last until this call, even past esmc_close(). Takes NULL. */
+void esmc_answer_free(esmc_answer* answer);
+
+/* ---- Requests as structs ----
+ *
+ * The first form of the API. It alone takes a message that the MME has decoded, and it alone can
+ * block. It lacks the newer facts, and a full queue is ESMC_QUEUE_FULL. Zero a struct that you
+ * fill, and set its `struct_size` to its sizeof. A zero or NULL member means "not given". */
 
 /* A UE's request, from an MME that has decoded it. */
 typedef struct esmc_esm_request {
@@ -290,137 +562,6 @@ esmc_status esmc_submit_shed_connection(esmc_client* client,
 esmc_status esmc_submit_decide_mobility(esmc_client* client,
                                         const esmc_decide_mobility_request* request, uint64_t tag,
                                         uint32_t timeout_ms);
-
-/* Each request with this tag whose answer has not been taken gets ESMC_CANCELLED as its one answer,
- * at once. ESMC_NOT_FOUND if there is none. What a server has already stored stays. */
-esmc_status esmc_cancel(esmc_client* client, uint64_t tag);
-
-/* ---- Answers ---- */
-
-enum esmc_rpc {
-  ESMC_RPC_DECIDE = 1,
-  ESMC_RPC_CLEAR_BACK_OFF = 2,
-  ESMC_RPC_SHED_CONNECTION = 3,
-  ESMC_RPC_DECIDE_MOBILITY = 4
-};
-
-enum esmc_verdict {
-  ESMC_VERDICT_ACCEPT = 1,
-  ESMC_VERDICT_REJECT = 2,
-  /* Send the ESM STATUS in `esm_message`. */
-  ESMC_VERDICT_STATUS = 3,
-  /* Send nothing. */
-  ESMC_VERDICT_IGNORE = 4
-};
-
-enum esmc_retry {
-  ESMC_RETRY_ANY_TIME = 1,
-  ESMC_RETRY_AFTER_WAIT = 2,
-  ESMC_RETRY_AFTER_SWITCH_OFF = 3,
-  ESMC_RETRY_WITH_CHANGED_REQUEST = 4
-};
-
-enum esmc_plmn_scope {
-  ESMC_PLMN_SCOPE_SERVING = 1,
-  ESMC_PLMN_SCOPE_SERVING_AND_EQUIVALENT = 2,
-  ESMC_PLMN_SCOPE_ALL = 3
-};
-
-enum esmc_rat_scope {
-  ESMC_RAT_SCOPE_LTE = 1,
-  ESMC_RAT_SCOPE_ALL = 2,
-  ESMC_RAT_SCOPE_UE_SETTING = 3
-};
-
-typedef struct esmc_strings {
-  const char* const* items;
-  size_t count;
-} esmc_strings;
-
-typedef struct esmc_back_off {
-  /* As on the wire: a GPRS timer 3, or for T3346 a GPRS timer 2. */
-  uint8_t octet;
-  bool deactivated;
-  uint32_t seconds;
-} esmc_back_off;
-
-typedef struct esmc_re_attempt {
-  /* On the wire a set bit means "not allowed". */
-  bool other_rats_allowed;
-  bool equivalent_plmns_allowed;
-} esmc_re_attempt;
-
-/* What a conforming UE does on the answer. */
-typedef struct esmc_ue_forecast {
-  uint32_t retry; /* enum esmc_retry */
-  uint32_t min_wait_seconds;
-  uint32_t max_wait_seconds;
-  uint32_t plmns; /* enum esmc_plmn_scope */
-  uint32_t rats;  /* enum esmc_rat_scope */
-  uint32_t cause_as_read;
-  const char* summary;
-  esmc_strings freed_by;
-  esmc_strings ignored;
-} esmc_ue_forecast;
-
-typedef struct esmc_explanation {
-  esmc_strings steps;
-  const esmc_ue_forecast* ue_forecast; /* may be NULL */
-} esmc_explanation;
-
-/* Only the library makes these. What does not apply to the RPC is zero, but no text is NULL. */
-typedef struct esmc_answer {
-  /* A member that a later version adds is there if it lies within this size. */
-  size_t struct_size;
-  uint64_t tag;
-  uint32_t rpc; /* enum esmc_rpc */
-  /* Unless it is ESMC_OK, there is no decision and `error` says why. */
-  esmc_status status;
-  const char* error;
-
-  /* The library answered by itself, knowing no stored back-off and no capacity. */
-  bool fallback;
-  /* Why no server did. */
-  const char* fallback_reason;
-  /* The address of the server that answered. */
-  const char* server;
-
-  uint32_t verdict; /* enum esmc_verdict */
-  /* Numbered as on the wire. On an accept: zero, or the cause for the activation message. */
-  uint32_t esm_cause;
-  /* Each is NULL unless its IE is to be sent. */
-  const esmc_back_off* back_off;
-  const esmc_re_attempt* re_attempt;
-  /* Plain NAS. Send `emm_message` if there is one, or else `esm_message` if there is one. */
-  esmc_bytes esm_message;
-  esmc_bytes emm_message;
-
-  /* On an accept: the APN and enum esmc_pdn_type to grant, and the default bearer of a connection
-   * to release locally first, or zero. */
-  const char* apn;
-  uint32_t pdn_type;
-  uint32_t replaces_bearer_id;
-
-  /* ESMC_RPC_CLEAR_BACK_OFF: the number of records that were forgotten. */
-  uint32_t cleared;
-  /* ESMC_RPC_SHED_CONNECTION: false for a connection that the MME should keep. */
-  bool shed;
-
-  const char* decided_by;
-  const char* policy_version;
-  /* For your log: facts that were missing, could not be read, or were not used. */
-  esmc_strings warnings;
-  const esmc_explanation* explanation; /* NULL without `explain` */
-} esmc_answer;
-
-/* Readable exactly while an answer waits. Poll it, but do not read or close it. */
-int esmc_fd(const esmc_client* client);
-
-/* Takes the next answer, or gives NULL at once if none waits. Free it with esmc_answer_free(). */
-esmc_answer* esmc_next_answer(esmc_client* client);
-
-/* An answer and all that it points to last until this call, even past esmc_close(). Takes NULL. */
-void esmc_answer_free(esmc_answer* answer);
 
 /* For simple programs: submits, and blocks until that request's answer, which bypasses esmc_fd().
  * After ESMC_OK, *answer holds a decision and must be freed. Otherwise it is NULL. */

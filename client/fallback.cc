@@ -90,13 +90,13 @@ absl::Status Fallback::Load() {
   return absl::OkStatus();
 }
 
-AnswerPtr Fallback::Decide(const Call& call, std::string reason) {
+AnswerPtr Fallback::Decide(const CallPtr& call, std::string reason) {
   std::unique_lock lock(mutex_);
   const std::shared_ptr<const policy::Policy> policy = policy_;
   const uint64_t random = random_();
   lock.unlock();
   absl::StatusOr<Response> result =
-      std::visit(Decider{policy.get(), {absl::Now(), random}, reason}, call.request);
+      std::visit(Decider{policy.get(), {absl::Now(), random}, reason}, call->request);
   return std::make_unique<Answer>(call, std::move(result),
                                   Origin{.fallback_reason = std::move(reason)});
 }

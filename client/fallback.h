@@ -25,7 +25,7 @@ class Fallback {
   absl::Status Load();
 
   // `reason` says why no server decides.
-  AnswerPtr Decide(const Call& call, std::string reason);
+  AnswerPtr Decide(const CallPtr& call, std::string reason);
 
  private:
   const std::string policy_path_;

@@ -19,7 +19,7 @@
 namespace esm::client {
 namespace {
 
-// About twice what gRPC takes as it starts, since the host's other threads may take some meanwhile.
+// More than gRPC takes as it starts, since the host's other threads may take some meanwhile.
 constexpr size_t kDescriptorsForGrpc = 8;
 
 // It starts a thread for each core, within these bounds, and a few for timers and names.

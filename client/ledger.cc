@@ -34,6 +34,11 @@ absl::Status Ledger::Add(const CallPtr& call) {
   return absl::OkStatus();
 }
 
+void Ledger::AddAnswer(AnswerPtr answer) {
+  const std::lock_guard lock(mutex_);
+  QueueLocked(std::move(answer));
+}
+
 bool Ledger::Cancel(uint64_t tag) {
   const std::lock_guard lock(mutex_);
   bool found = false;
@@ -95,13 +100,17 @@ void Ledger::Settle(std::vector<Settlement> settlements) {
   }
 }
 
+void Ledger::QueueLocked(AnswerPtr answer) {
+  answers_.push_back(std::move(answer));
+  if (answers_.size() == 1) eventfd_write(event_fd_, 1);
+}
+
 void Ledger::SettleLocked(const CallPtr& call, AnswerPtr answer) {
   if (call->awaited) {
     awaited_answers_.emplace(call.get(), std::move(answer));
     awaited_settled_.notify_all();
   } else {
-    answers_.push_back(std::move(answer));
-    if (answers_.size() == 1) eventfd_write(event_fd_, 1);
+    QueueLocked(std::move(answer));
     by_tag_.erase({call->tag, call.get()});
   }
   by_deadline_.erase({call->deadline, call.get()});

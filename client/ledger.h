@@ -33,6 +33,8 @@ class Ledger {
 
   // RESOURCE_EXHAUSTED when full.
   absl::Status Add(const CallPtr& call);
+  // For a call that was never added. It takes no account of the capacity.
+  void AddAnswer(AnswerPtr answer);
   // False if no call with that tag is pending.
   bool Cancel(uint64_t tag);
   // Readable exactly while TakeAnswer() has something to give.
@@ -57,6 +59,7 @@ class Ledger {
   template <typename Key>
   using Index = std::map<std::pair<Key, const Call*>, CallPtr>;
 
+  void QueueLocked(AnswerPtr answer);
   void SettleLocked(const CallPtr& call, AnswerPtr answer);
 
   const size_t capacity_;

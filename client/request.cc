@@ -9,17 +9,6 @@
 namespace esm::client {
 namespace {
 
-// Far above any real request, and far below what would make a server refuse the whole batch.
-constexpr size_t kLargestRequest = 65536;
-
-// Every text of the API is ASCII. A UE may send any octets as its APN, and one string that is not
-// UTF-8 would make the whole batch unreadable. DEL is as unprintable as what it replaces.
-std::string Text(const char* given) {
-  std::string text = given == nullptr ? "" : given;
-  std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c > 0x7F; }, '\x7F');
-  return text;
-}
-
 class Copier {
  public:
   template <typename Message, typename Struct>
@@ -47,8 +36,8 @@ class Copier {
   }
 
   void Copy(const esmc_decide_request& from, v1::DecideRequest& to) {
-    to.set_imsi(Text(from.imsi));
-    to.set_imei(Text(from.imei));
+    to.set_imsi(AsciiText(from.imsi));
+    to.set_imei(AsciiText(from.imei));
     CopyUeMessage(from, to);
     CopyAccess(from.access, to);
     if (from.subscription != nullptr) {
@@ -79,7 +68,7 @@ class Copier {
   void Copy(const esmc_esm_request& from, v1::EsmRequest& to) {
     to.set_procedure(static_cast<v1::Procedure>(from.procedure));
     to.set_pti(from.pti);
-    to.set_apn(Text(from.apn));
+    to.set_apn(AsciiText(from.apn));
     to.set_pdn_type(static_cast<v1::PdnType>(from.pdn_type));
     to.set_request_type(static_cast<v1::RequestType>(from.request_type));
     to.set_low_priority(from.low_priority);
@@ -94,7 +83,7 @@ class Copier {
   static void Copy(const esmc_access& from, v1::Access& to) {
     to.set_establishment_cause(static_cast<v1::EstablishmentCause>(from.establishment_cause));
     to.set_rat(static_cast<v1::Rat>(from.rat));
-    to.set_serving_plmn(Text(from.serving_plmn));
+    to.set_serving_plmn(AsciiText(from.serving_plmn));
     if (from.has_tracking_area_code || from.tracking_area_code != 0) {
       to.set_tracking_area_code(from.tracking_area_code);
     }
@@ -107,18 +96,18 @@ class Copier {
   void Copy(const esmc_subscription& from, v1::Subscription& to) {
     reader_.ForEach("subscription.apns", from.apns, from.apn_count,
                     [&](const esmc_subscribed_apn& each) { Copy(each, *to.add_apns()); });
-    to.set_default_apn(Text(from.default_apn));
+    to.set_default_apn(AsciiText(from.default_apn));
     to.set_operator_determined_barring(from.operator_determined_barring);
     to.set_mps_priority(from.mps_priority);
   }
 
   void Copy(const esmc_subscribed_apn& from, v1::SubscribedApn& to) {
-    to.set_apn(Text(from.apn));
+    to.set_apn(AsciiText(from.apn));
     CopyOctets("pdn_types", from.pdn_types, from.pdn_type_count, *to.mutable_pdn_types());
   }
 
   void Copy(const esmc_pdn_connection& from, v1::PdnConnection& to) {
-    to.set_apn(Text(from.apn));
+    to.set_apn(AsciiText(from.apn));
     to.set_pdn_type(static_cast<v1::PdnType>(from.pdn_type));
     to.set_default_bearer_id(from.default_bearer_id);
     CopyOctets("dedicated_bearer_ids", from.dedicated_bearer_ids, from.dedicated_bearer_id_count,
@@ -142,12 +131,12 @@ class Copier {
   }
 
   static void Copy(const esmc_clear_back_off_request& from, v1::ClearBackOffRequest& to) {
-    to.set_imsi(Text(from.imsi));
-    to.set_apn(Text(from.apn));
+    to.set_imsi(AsciiText(from.imsi));
+    to.set_apn(AsciiText(from.apn));
   }
 
   void Copy(const esmc_shed_connection_request& from, v1::ShedConnectionRequest& to) {
-    to.set_imsi(Text(from.imsi));
+    to.set_imsi(AsciiText(from.imsi));
     Copy(reader_.Read("connection", from.connection), *to.mutable_connection());
     CopyAccess(from.access, to);
     to.set_mps_priority(from.mps_priority);
@@ -169,6 +158,14 @@ class Copier {
 };
 
 }  // namespace
+
+// A UE may send any octets as its APN, and one string that is not UTF-8 would make the whole batch
+// unreadable. DEL is as unprintable as what it replaces.
+std::string AsciiText(const char* given) {
+  std::string text = given == nullptr ? "" : given;
+  std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c > 0x7F; }, '\x7F');
+  return text;
+}
 
 absl::Status CopyRequest(const esmc_decide_request* given, Request& request) {
   return Copier().CopyWhole<v1::DecideRequest>(given, request);

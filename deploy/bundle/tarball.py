@@ -72,7 +72,13 @@ def add_code(top: Path) -> list[str]:
 
 def add_data(top: Path, version: str) -> None:
     share = top / "share/esmd"
-    for folder in ("client/examples", "deploy/monitoring", "deploy/policies", "docs"):
+    for folder in (
+        "client/examples",
+        "client/open5gs",
+        "deploy/monitoring",
+        "deploy/policies",
+        "docs",
+    ):
         for file in Path(folder).rglob("*"):
             if file.is_file() and file.name != "BUILD":
                 system.copy(file, share / file.relative_to(Path(folder).parent))

@@ -89,8 +89,8 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& optio
   grpc::ServerBuilder builder;
   SetLimits(options, builder);
   for (const ListenAddress& address : options.access.listen) {
-    if (absl::Status bound = parts->listeners.emplace_back(address).Bind(); !bound.ok())
-      return bound;
+    absl::Status bound = parts->listeners.emplace_back(address).Bind();
+    if (!bound.ok()) return bound;
     parts->handlers.push_back(AddAcceptor(address, node, builder));
   }
   parts->admin_service = MakeAdminService(node, options.access.admin_identities);

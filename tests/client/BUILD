@@ -23,6 +23,29 @@ cc_binary(
 )
 
 cc_test(
+    name = "request_test",
+    srcs = [
+        "harness.h",
+        "request_test.cc",
+    ],
+    tags = ["asan"],
+    deps = [
+        "//client:esmclient",
+        "//tests/support",
+    ],
+)
+
+cc_binary(
+    name = "abi_0_program",
+    testonly = True,
+    srcs = [
+        "abi_0/esmclient.h",
+        "abi_0/program.c",
+    ],
+    deps = ["//client:shared"],
+)
+
+cc_test(
     name = "client_test",
     srcs = [
         "client_test.cc",
@@ -31,6 +54,7 @@ cc_test(
         "structs_test.cc",
     ],
     data = [
+        ":abi_0_program",
         "//client:esmclient.h",
         "//client:libesmclient.so.0",
         "//client/examples:decide.py",
@@ -41,6 +65,7 @@ cc_test(
     tags = ["asan"],
     deps = [
         "//client:answer",
+        "//client:builder",
         "//client:esmclient",
         "//client:request",
         "//tests/support",

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <cstdio>
 #include <filesystem>
+#include <fstream>
 #include <iostream>
 #include <set>
 #include <thread>
@@ -31,15 +32,45 @@ TEST(SharedLibrary, ExportsTheFunctionsOfTheHeaderAndNothingElse) {
   for (const std::string& word :
        std::vector<std::string>(absl::StrSplit(header, absl::ByAnyChar(" \n")))) {
     if (word.starts_with("esmc_") && word.find('(') != std::string::npos) {
-      declared.insert(word.substr(0, word.find('(')) + "@@ESMCLIENT_0");
+      declared.insert(word.substr(0, word.find('(')));
     }
   }
-  auto exported = Lines(RunProgram({"nm", "--dynamic", "--defined-only", "--just-symbols",
-                                    "client/libesmclient.so.0"})
-                            .out);
-  // Some linkers list the version itself.
-  std::erase(exported, "ESMCLIENT_0");
-  EXPECT_EQ(std::set(exported.begin(), exported.end()), declared);
+  std::set<std::string> exported;
+  int of_first_release = 0;
+  for (const std::string& symbol : Lines(RunProgram({"nm", "--dynamic", "--defined-only",
+                                                     "--just-symbols", "client/libesmclient.so.0"})
+                                             .out)) {
+    // Some linkers list the versions themselves.
+    if (!symbol.starts_with("ESMCLIENT_")) exported.insert(symbol.substr(0, symbol.find('@')));
+    of_first_release += symbol.starts_with("esmc_") && symbol.ends_with("@@ESMCLIENT_0");
+  }
+  EXPECT_EQ(exported, declared);
+  EXPECT_EQ(of_first_release, 15);
+}
+
+TEST(SharedLibrary, ServesAProgramBuiltWithTheFirstHeader) {
+  const ServerProcess server({.policy = kPolicy});
+  EXPECT_EQ(RunProgram({"tests/client/abi_0_program", server.address()}).out,
+            "full=1\n"
+            "tag=1 rpc=1 status=0 fallback=0 verdict=2 cause=26 seconds=300 cleared=0 by=busy-apn "
+            "retry=2\n"
+            "tag=3 rpc=2 status=0 fallback=0 verdict=0 cause=0 seconds=0 cleared=1 by=\n"
+            "tag=0 rpc=1 status=0 fallback=1 verdict=1 cause=0 seconds=0 cleared=0 by=no_policy\n");
+}
+
+TEST(Example, CarriesAProcedureThroughToTheGatewaysFailure) {
+  const ServerProcess server({.policy = kPolicy});
+  const ProgramResult result =
+      RunProgram({kMme, "-v", "-s", server.address(), "-t", std::to_string(kLongMs)},
+                 "001010000000001 0201d011 attach gateway=silent\n"
+                 "001010000000002 0201d011 gateway=113,0x2a\n");
+  EXPECT_THAT(result.out, HasSubstr("1 accept apn=internet"));
+  EXPECT_THAT(result.out,
+              testing::ContainsRegex(
+                  "1 reject cause=34 send=074413.* by=gateway_timeout ms=[0-9]+ release"));
+  EXPECT_THAT(result.out, HasSubstr("2 reject cause=26 back_off=600s send=0201d11a3701"));
+  EXPECT_THAT(result.err, HasSubstr("mme: reject apn=internet cause=26 back_off=600s"));
+  EXPECT_EQ(result.exit_code, 0);
 }
 
 TEST(Example, AnswersGoodLinesAndNamesBadOnes) {
@@ -76,7 +107,8 @@ TEST(Example, InPythonGetsADecision) {
   EXPECT_EQ(result.out, "VERDICT_REJECT 27 0201d11b3701ac6b0101\n") << result.err;
 }
 
-// The example, fed a few thousand requests a second until Finish().
+// The example, fed until Finish(). It is never given more than it has kept up with, so a slow
+// machine makes the test slow, and does not turn every answer into a fallback.
 class LoadedExample {
  public:
   static constexpr int kTimeoutMs = 250;
@@ -128,8 +160,13 @@ class LoadedExample {
 
  private:
   void Feed(const std::stop_token& stop) {
+    constexpr int kWindow = 80;
+    std::ifstream output(output_path_);
+    int answered = 0;
     while (!stop.stop_requested()) {
-      for (int i = 0; i < 40; ++i) {
+      for (char c = 0; output.get(c);) answered += c == '\n';
+      output.clear();
+      while (sent_ < answered + kWindow) {
         const int line = ++sent_;
         std::fprintf(input_, "%s %s\n", TestImsi(line).c_str(),
                      ToHex(Exchange(line).first).c_str());

@@ -4,7 +4,9 @@
  *   host exit ROUNDS SERVER CA    exits while it connects
  *   host descriptors MOST SERVER CA    has 0 to MOST descriptors free
  *   host threads MOST SERVER CA    may start 0 to MOST threads
+ *   host later MOST SERVER CA    opens, and is then left with 0 to MOST descriptors and threads
  */
+/* It replaces a function of libc, and exits with threads running. NOLINTBEGIN */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -99,13 +101,21 @@ static int exit_while_connecting(int round, long connect_us) {
   return kServed;
 }
 
-static int with_free_descriptors(int count) {
+static void leave_descriptors(int count) {
   const struct rlimit limit = {64, 64};
   setrlimit(RLIMIT_NOFILE, &limit);
   while (dup(STDIN_FILENO) >= 0) {
   }
   for (int i = 1; i <= count; ++i) close((int)limit.rlim_cur - i);
-  return open_and_ask();
+}
+
+/* The name is not the certificate's, so the library connects again and again. */
+static int run_short_after_opening(int count) {
+  options.tls_server_name = "wrong.test";
+  if (esmc_open(&options, &client) != ESMC_OK) return kOther;
+  threads_left = count;
+  leave_descriptors(count);
+  return ask(200);
 }
 
 static int outcome_of(pid_t child) {
@@ -131,8 +141,9 @@ int main(int argc, char** argv) {
     if (child == 0) {
       alarm(60);
       if (strcmp(argv[1], "exit") == 0) exit(exit_while_connecting(round, connect_us));
-      if (strcmp(argv[1], "descriptors") == 0) exit(with_free_descriptors(round));
-      threads_left = round;
+      if (strcmp(argv[1], "later") == 0) exit(run_short_after_opening(round));
+      if (strcmp(argv[1], "descriptors") == 0) leave_descriptors(round);
+      if (strcmp(argv[1], "threads") == 0) threads_left = round;
       exit(open_and_ask());
     }
     ++counts[outcome_of(child)];
@@ -141,3 +152,4 @@ int main(int argc, char** argv) {
          counts[kRefused], counts[kOther]);
   return 0;
 }
+/* NOLINTEND */

@@ -39,5 +39,9 @@ TEST_F(Host, WithFewThreadsGetsAnAnswerOrAnError) {
   EXPECT_THAT(Run("threads", 48), testing::MatchesRegex(kSomeAnswersAndSomeErrors));
 }
 
+TEST_F(Host, ThatRunsShortAfterOpeningGetsAFallback) {
+  EXPECT_EQ(Run("later", 8), "ok=0 fallback=9 error=0 harmed=0\n");
+}
+
 }  // namespace
 }  // namespace esm::test

@@ -1,11 +1,13 @@
 // The C structs beside the messages that they stand for, and beside their own past and future.
 #include <cstddef>
+#include <memory>
 #include <set>
 #include <string>
 #include <tuple>
 #include <vector>
 
 #include "client/answer.h"
+#include "client/builder.h"
 #include "client/request.h"
 #include "gmock/gmock.h"
 #include "google/protobuf/text_format.h"
@@ -80,6 +82,16 @@ class Coverage {
     ASSERT_EQ(client::CopyRequest(&sized, request), absl::OkStatus());
     EXPECT_EQ(std::get<Proto>(request).DebugString(), Parse<Proto>(expected).DebugString());
     RemoveSetFields(std::get<Proto>(request), unset_);
+  }
+
+  // Frees `built`.
+  template <typename Proto>
+  void ExpectBuilt(esmc_request* built, const std::string& expected) {
+    EXPECT_EQ(built->builder.Finish(), absl::OkStatus());
+    const auto& message = std::get<Proto>(built->builder.call()->request);
+    EXPECT_EQ(message.DebugString(), Parse<Proto>(expected).DebugString());
+    RemoveSetFields(message, unset_);
+    esmc_request_free(built);
   }
 
   const std::set<std::string>& unset() const { return unset_; }
@@ -195,12 +207,80 @@ void CoverOtherCalls(Coverage& coverage) {
   }
 }
 
+void CoverBuiltEsmRequest(Coverage& coverage) {
+  const uint8_t pdu[] = {'p', 'd', 'u'};
+  esmc_request* esm = esmc_request_esm("1", pdu, 3);
+  esmc_set_flags(esm, ESMC_IN_ATTACH | ESMC_MPS_PRIORITY | ESMC_NO_APNS | ESMC_DRY_RUN);
+  esmc_set_flags(esm, ESMC_EXPLAIN | ESMC_HANDOVER_SOURCE_UNKNOWN | ESMC_ATTACHED_FOR_EMERGENCY);
+  esmc_set_imei(esm, "35693803564380");
+  esmc_set_information_response(esm, pdu, 1);
+  esmc_set_s1ap_cause(esm, 1);
+  esmc_set_s1ap_tai(esm, "\x00\xf1\x10", 0);
+  esmc_set_rat(esm, ESMC_RAT_LTE_M);
+  esmc_set_ue_release(esm, 13);
+  esmc_add_subscribed_apn(esm, "a", ESMC_S6A_IPV4_OR_IPV6, true);
+  esmc_add_subscribed_apn(esm, "b", ESMC_S6A_NON_IP, true);
+  esmc_add_subscribed_apn(esm, "c", ESMC_S6A_ETHERNET, true);
+  esmc_add_subscribed_apn(esm, "*", ESMC_S6A_ANY, false);
+  esmc_set_barring(esm, 2);
+  esmc_add_connection(esm, "d", "e", ESMC_PDN_TYPE_IPV6, 5);
+  esmc_set_flags(esm, ESMC_CONNECTION_EMERGENCY);
+  esmc_add_connection(esm, "f", nullptr, 0, 6);
+  esmc_add_dedicated_bearer(esm, 7);
+  esmc_set_apn_restriction(esm, 3);
+  esmc_set_flags(esm, ESMC_CONNECTION_LOW_PRIORITY);
+  esmc_add_active_pti(esm, 9);
+  esmc_set_esm_cause(esm, 29);
+  esmc_set_gateway_pdn_type(esm, 4);
+  coverage.ExpectBuilt<v1::DecideRequest>(esm, R"(
+      imsi: "1" imei: "35693803564380" nas_pdu: "pdu" esm_information_response: "p" in_attach: true
+      dry_run: true explain: true handover_source_unknown: true active_ptis: 9
+      access {establishment_cause: ESTABLISHMENT_CAUSE_HIGH_PRIORITY_ACCESS serving_plmn: "00101"
+        tracking_area_code: 0 rat: RAT_LTE_M ue_release: 13 attached_for_emergency: true}
+      subscription {apns {apn: "a" ipv4_or_ipv6: true} apns {apn: "b" pdn_types: PDN_TYPE_NON_IP}
+        apns {apn: "c" pdn_types: PDN_TYPE_ETHERNET} apns {apn: "*"} default_apn: "a"
+        default_non_ip_apn: "b" default_ethernet_apn: "c" no_apns: true mps_priority: true
+        operator_determined_barring: 2}
+      connections {apn: "d" activation_apn: "e" pdn_type: 2 default_bearer_id: 5 emergency: true}
+      connections {apn: "f" default_bearer_id: 6 dedicated_bearer_ids: 7 apn_restriction: 3
+        low_priority: true}
+      failure {esm_cause: 29 granted_pdn_type: PDN_TYPE_NON_IP})");
+}
+
+void CoverOtherBuiltRequests(Coverage& coverage) {
+  coverage.ExpectBuilt<v1::ClearBackOffRequest>(esmc_request_clear("1", "a"), "imsi: '1' apn: 'a'");
+  for (const auto& [flag, text] :
+       {std::pair(ESMC_LAST_CONNECTION, "last_connection: true"),
+        {ESMC_IDLE, "idle: true"},
+        {ESMC_DRY_RUN, "dry_run: true"},
+        {ESMC_MPS_PRIORITY, "mps_priority: true"},
+        {ESMC_REGISTRATION_WITHOUT_PDN, "access {registration_without_pdn: true}"}}) {
+    esmc_request* shed = esmc_request_shed(nullptr);
+    esmc_set_flags(shed, flag);
+    coverage.ExpectBuilt<v1::ShedConnectionRequest>(shed, text);
+  }
+  for (const auto& [flag, text] : {std::pair(ESMC_LOW_PRIORITY, "low_priority: true"),
+                                   {ESMC_EMERGENCY, "emergency: true"},
+                                   {ESMC_PAGING_RESPONSE, "paging_response: true"},
+                                   {ESMC_REPORTS_UNAVAILABILITY, "reports_unavailability: true"},
+                                   {ESMC_CONNECTED_MODE, "connected_mode: true"},
+                                   {ESMC_MPS_PRIORITY, "mps_priority: true"},
+                                   {ESMC_UNPROTECTED, "access {unprotected: true}"}}) {
+    esmc_request* mobility = esmc_request_mobility(3, 2);
+    esmc_set_flags(mobility, flag);
+    coverage.ExpectBuilt<v1::DecideMobilityRequest>(
+        mobility, std::string("procedure: 3 overload: 2 ") + text);
+  }
+}
+
 TEST(Structs, ReachEveryFieldOfEveryRequest) {
   Coverage coverage;
   CoverUeMessages(coverage);
   CoverUeContext(coverage);
   CoverFailures(coverage);
   CoverOtherCalls(coverage);
+  CoverBuiltEsmRequest(coverage);
+  CoverOtherBuiltRequests(coverage);
   EXPECT_THAT(coverage.unset(), IsEmpty());
 }
 
@@ -229,9 +309,12 @@ TEST(Structs, ShowEveryFieldOfADecision) {
       verdict: 2 esm_cause: 27 back_off {octet: 172 duration {seconds: 720}}
       re_attempt {other_rats_allowed: true} esm_message: "\001" emm_message: "\002\003" apn: "a"
       pdn_type: 3 decided_by: "b" policy_version: "c" warnings: ["d", "e"] replaces_bearer_id: 6
+      emm_cause: 19 t3402 {octet: 33} t3346 {octet: 34} activation_apn: "k" capacity: "l"
       explanation {steps: "f" ue_forecast {retry: 2 min_wait {seconds: 4} max_wait {seconds: 5}
-        summary: "g" plmns: 3 rats: 1 freed_by: "h" ignored: "i" cause_as_read: 34}})");
-  const client::Answer answer({.tag = 9}, client::Response(response), {.server = "j"});
+        summary: "g" plmns: 3 rats: 1 freed_by: "h" ignored: "i" cause_as_read: 34 notes: "m"}})");
+  const auto call = std::make_shared<client::Call>();
+  call->tag = 9;
+  const client::Answer answer(call, client::Response(response), {.server = "j"});
   EXPECT_EQ(std::tuple(answer.tag, answer.rpc, answer.status, answer.fallback),
             std::tuple(9, ESMC_RPC_DECIDE, ESMC_OK, false));
   EXPECT_EQ(
@@ -245,6 +328,10 @@ TEST(Structs, ShowEveryFieldOfADecision) {
   EXPECT_EQ(Hex(answer.esm_message) + " " + Hex(answer.emm_message), "01 0203");
   EXPECT_EQ(std::string(answer.apn) + answer.decided_by + answer.policy_version + answer.server,
             "abcj");
+  EXPECT_EQ(std::tuple(answer.emm_cause, answer.t3402->octet, answer.t3346->octet),
+            std::tuple(19, 33, 34));
+  EXPECT_EQ(std::string(answer.activation_apn) + answer.capacity, "kl");
+  EXPECT_THAT(Items(answer.explanation->ue_forecast->notes), ElementsAre("m"));
   EXPECT_THAT(Items(answer.warnings), ElementsAre("d", "e"));
   EXPECT_THAT(Items(answer.explanation->steps), ElementsAre("f"));
   const esmc_ue_forecast& forecast = *answer.explanation->ue_forecast;
@@ -272,6 +359,8 @@ TEST(Structs, KeepTheirReleasedLayout) {
   EXPECT_EQ(offsetof(esmc_decide_mobility_request, access), 24);
   EXPECT_EQ(offsetof(esmc_ue_forecast, ignored), 48);
   EXPECT_EQ(offsetof(esmc_answer, explanation), 168);
+  EXPECT_EQ(offsetof(esmc_ue_forecast, notes), 64);
+  EXPECT_EQ(offsetof(esmc_answer, capacity), 224);
 }
 
 TEST(Structs, OfAnOlderProgramEndWhereItSays) {

@@ -18,6 +18,8 @@ formatted=() compiled=() starlark=() shell=() python=() pages=()
 for file in "${files[@]}"; do
   [[ -f $file ]] || continue
   case $file in
+    # It compiles only inside Open5GS.
+    client/open5gs/*.c) formatted+=("$file") ;;
     *.cc | *.c) formatted+=("$file") compiled+=("$file") ;;
     *.h) formatted+=("$file") ;;
     *.md) pages+=("$file") ;;
