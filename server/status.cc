@@ -1,5 +1,6 @@
 #include "server/status.h"
 
+#include <algorithm>
 #include <string>
 #include <utility>
 
@@ -41,14 +42,20 @@ v1::PoolStatus DescribePool(const storage::PoolStatus& pool) {
   return status;
 }
 
-v1::CapacityUsage DescribeUsage(const policy::CapacityUsage& usage) {
+v1::CapacityUsage DescribeUsage(const policy::CapacityUsage& usage, absl::Time now) {
   v1::CapacityUsage status;
   status.set_name(usage.name);
   status.set_per_second(usage.per_second);
   status.set_offered_per_second(usage.offered_per_second);
   status.set_admitted_per_second(usage.admitted_per_second);
   status.set_waiting(usage.waiting);
-  if (usage.waiting > 0) *status.mutable_drain_time() = ToProto(usage.booked_until);
+  if (usage.waiting > 0) {
+    *status.mutable_drain_time() = ToProto(usage.booked_until);
+    *status.mutable_time_to_drain() = ToProto(std::max(usage.booked_until, now) - now);
+  }
+  status.set_learned_per_second(usage.learned_per_second.value_or(0));
+  status.set_gateway_down(usage.gateway_down);
+  status.set_unpaced_rejects(usage.unpaced_rejects);
   return status;
 }
 
@@ -102,7 +109,8 @@ v1::CongestionStatus Describe(const policy::Congestion& congestion, absl::Time n
     entry.set_apn(gateway.apn);
     *entry.mutable_end_time() = ToProto(gateway.until);
   }
-  for (const auto& usage : congestion.Usage(now)) *status.add_capacities() = DescribeUsage(usage);
+  for (const auto& usage : congestion.Usage(now))
+    *status.add_capacities() = DescribeUsage(usage, now);
   return status;
 }
 

@@ -9,13 +9,31 @@
 namespace esm::cli {
 namespace {
 
+std::string DescribeLimit(const v1::CapacityUsage& usage) {
+  std::string limit = usage.per_second() > 0
+                          ? absl::StrFormat("capacity %.6g/s", usage.per_second())
+                          : "no ceiling";
+  if (usage.gateway_down()) {
+    limit += ", the gateway is down and gets only probes";
+  } else if (usage.learned_per_second() > 0) {
+    absl::StrAppendFormat(&limit, ", learned %.1f/s", usage.learned_per_second());
+  }
+  return limit;
+}
+
 std::string DescribeUsage(const v1::CapacityUsage& usage) {
-  std::string line = absl::StrFormat("%s: capacity %.6g/s, offered %.1f/s, admitted %.1f/s",
-                                     Printable(usage.name()), usage.per_second(),
+  std::string line = absl::StrFormat("%s: %s, offered %.1f/s, admitted %.1f/s",
+                                     Printable(usage.name()), DescribeLimit(usage),
                                      usage.offered_per_second(), usage.admitted_per_second());
   if (usage.waiting() > 0) {
     absl::StrAppendFormat(&line, ", %s waiting until %s", Count(usage.waiting(), "device"),
                           Describe(usage.drain_time()));
+  }
+  if (usage.has_time_to_drain()) line += ", empty in " + Describe(usage.time_to_drain());
+  if (usage.unpaced_rejects() > 0) {
+    absl::StrAppendFormat(&line,
+                          "; %s could not be paced, since a UE disregards an unprotected timer",
+                          Count(usage.unpaced_rejects(), "reject"));
   }
   return line;
 }

@@ -82,65 +82,68 @@ Table Ranking(const char* title, const Leaders& leaders, bool with_accepts) {
 
 // Zero if there is none yet.
 double Limit(const v1::CapacityUsage& usage) {
-  return usage.per_second();
+  const double learned = usage.learned_per_second();
+  const bool throttled = learned > 0 && (usage.per_second() == 0 || learned < usage.per_second());
+  return throttled ? learned : usage.per_second();
+}
 
-  // The fullest first.
-  Table Capacities(const v1::GetTopResponse& top) {
-    const auto load = [](const v1::CapacityUsage& usage) {
-      return Limit(usage) > 0 ? usage.offered_per_second() / Limit(usage) : 0;
-    };
-    std::vector<v1::CapacityUsage> all(top.congestion().capacities().begin(),
-                                       top.congestion().capacities().end());
-    std::ranges::stable_sort(all, std::greater(), [&](const v1::CapacityUsage& usage) {
-      return std::pair(usage.waiting(), load(usage));
-    });
-    Table table;
-    table.Add("CAPACITY", {"LIMIT/S", "ASKED/S", "LOAD", "QUEUE", " EMPTY IN"});
-    for (const v1::CapacityUsage& usage : all) {
-      const absl::Duration left = FromProto(usage.drain_time()) - FromProto(top.time());
-      const bool queued = usage.waiting() > 0 && left > absl::ZeroDuration();
-      table.Add(ShowName(usage.name()),
-                {Limit(usage) > 0 ? Number(Limit(usage)) : "-", Number(usage.offered_per_second()),
-                 Limit(usage) > 0 ? absl::StrFormat("%.0f%%", load(usage) * 100) : "-",
-                 Number(static_cast<double>(usage.waiting())),
-                 absl::StrFormat("%9s", queued ? Describe(ToProto(left)) : "-")});
-    }
-    return table;
+// The fullest first.
+Table Capacities(const v1::GetTopResponse& top) {
+  const auto load = [](const v1::CapacityUsage& usage) {
+    return Limit(usage) > 0 ? usage.offered_per_second() / Limit(usage) : 0;
+  };
+  std::vector<v1::CapacityUsage> all(top.congestion().capacities().begin(),
+                                     top.congestion().capacities().end());
+  std::ranges::stable_sort(all, std::greater(), [&](const v1::CapacityUsage& usage) {
+    return std::pair(usage.waiting(), load(usage));
+  });
+  Table table;
+  table.Add("CAPACITY", {"LIMIT/S", "ASKED/S", "LOAD", "QUEUE", " EMPTY IN"});
+  for (const v1::CapacityUsage& usage : all) {
+    const absl::Duration left = FromProto(usage.drain_time()) - FromProto(top.time());
+    const bool queued = usage.waiting() > 0 && left > absl::ZeroDuration();
+    table.Add(ShowName(usage.name()),
+              {Limit(usage) > 0 ? Number(Limit(usage)) : "-", Number(usage.offered_per_second()),
+               Limit(usage) > 0 ? absl::StrFormat("%.0f%%", load(usage) * 100) : "-",
+               Number(static_cast<double>(usage.waiting())),
+               absl::StrFormat("%9s", queued ? Describe(ToProto(left)) : "-")});
   }
+  return table;
+}
 
-  Lines Heading(const v1::GetTopResponse& top) {
-    const std::string window = Describe(top.window());
-    Lines lines = {
-        absl::StrFormat("%s   counts of the last %s%s", Describe(top.time()), window,
-                        top.sampled() ? ", from a sample" : ""),
-        absl::StrFormat("accepts %s/s (now %s/s)   rejects %s/s (now %s/s)",
-                        Number(top.accepts_per_second()), Number(top.recent_accepts_per_second()),
-                        Number(top.rejects_per_second()), Number(top.recent_rejects_per_second()))};
-    if (top.has_coverage()) lines.push_back(Describe(top.coverage()));
-    constexpr int kMostOrders = 3;
-    const auto& orders = top.congestion().manual();
-    for (int i = 0; i < std::min(orders.size(), kMostOrders); ++i)
-      lines.push_back(Describe(orders[i]));
-    if (orders.size() > kMostOrders) {
-      absl::StrAppendFormat(&lines.back(), ", and %d more", orders.size() - kMostOrders);
-    }
-    return lines;
+Lines Heading(const v1::GetTopResponse& top) {
+  const std::string window = Describe(top.window());
+  Lines lines = {
+      absl::StrFormat("%s   counts of the last %s%s", Describe(top.time()), window,
+                      top.sampled() ? ", from a sample" : ""),
+      absl::StrFormat("accepts %s/s (now %s/s)   rejects %s/s (now %s/s)",
+                      Number(top.accepts_per_second()), Number(top.recent_accepts_per_second()),
+                      Number(top.rejects_per_second()), Number(top.recent_rejects_per_second()))};
+  if (top.has_coverage()) lines.push_back(Describe(top.coverage()));
+  constexpr int kMostOrders = 3;
+  const auto& orders = top.congestion().manual();
+  for (int i = 0; i < std::min(orders.size(), kMostOrders); ++i)
+    lines.push_back(Describe(orders[i]));
+  if (orders.size() > kMostOrders) {
+    absl::StrAppendFormat(&lines.back(), ", and %d more", orders.size() - kMostOrders);
   }
+  return lines;
+}
 
-  // The rows of each band, with its heading and the empty line above it, in turns while any is
-  // left.
-  std::vector<size_t> ShareRows(const std::vector<size_t>& wanted, int rows) {
-    std::vector<size_t> given(wanted.size(), 1);
-    rows -= static_cast<int>(2 * wanted.size());
-    while (rows > 0 && given != wanted) {
-      for (size_t i = 0; i < wanted.size() && rows > 0; ++i) {
-        if (given[i] == wanted[i]) continue;
-        ++given[i];
-        --rows;
-      }
+// The rows of each band, with its heading and the empty line above it, in turns while any is
+// left.
+std::vector<size_t> ShareRows(const std::vector<size_t>& wanted, int rows) {
+  std::vector<size_t> given(wanted.size(), 1);
+  rows -= static_cast<int>(2 * wanted.size());
+  while (rows > 0 && given != wanted) {
+    for (size_t i = 0; i < wanted.size() && rows > 0; ++i) {
+      if (given[i] == wanted[i]) continue;
+      ++given[i];
+      --rows;
     }
-    return given;
   }
+  return given;
+}
 
 }  // namespace
 

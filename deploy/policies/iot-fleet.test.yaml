@@ -20,6 +20,20 @@ cases:
       - wait: 1m
         expect: {verdict: accept}
 
+  - name: exception data passes a storm, even from a meter that is waiting
+    send: *meter
+    devices: 2000
+    then:
+      - send:
+          <<: *meter
+          imsi: "001010000002000"
+          access: {rat: nb_iot, establishment_cause: mo_exception_data}
+        expect: {verdict: accept}
+
+  - name: a tracker whose gateway is silent gets a paced timer
+    send: {request: {apn: trackers.iot, in_attach: true}, failure: {timeout: gateway}}
+    expect: {esm_cause: 26, back_after: 10s}
+
   - name: an alarm passes a storm of readings
     send: *meter
     devices: 2000

@@ -12,12 +12,14 @@ apns:
     duplicates: replace          # a meter that lost power does not know of its old connection
     capacity: 200/s
     reserve: 20%                 # kept for alarms, which are not low priority
+    spare_exception_data: true   # and an exception report on NB-IoT never waits
     paced_back_off: {max: 6h}
     follow_gateway_back_off: true
   trackers.iot:
     pdn_types: [ipv4v6]
     duplicates: replace
     capacity: 100/s
+    adaptive: true               # less, if the gateway cannot keep up
 
 max_bearers_by_rat: {nb_iot: 2}
 

@@ -1,6 +1,7 @@
 #include "server/observe/exposition.h"
 
 #include <unistd.h>
+#include <limits>
 
 #include <ctime>
 #include <fstream>
@@ -93,7 +94,12 @@ void AddStorage(const v1::StorageStatus& storage, Page& page) {
 void AddCapacity(const v1::CapacityUsage& usage, Page& page) {
   const Labels labels = {{"capacity", usage.name()}};
   page.Gauge("esmd_capacity_limit_per_second", "This node's share of the capacity.",
-             usage.per_second(), labels);
+             usage.per_second() > 0 ? usage.per_second() : std::numeric_limits<double>::infinity(),
+             labels);
+  page.Gauge("esmd_capacity_learned_per_second", "What the gateway takes; 0 while it keeps up.",
+             usage.learned_per_second(), labels);
+  page.Gauge("esmd_capacity_gateway_down", "1 while the gateway gets only probes.",
+             usage.gateway_down() ? 1 : 0, labels);
   page.Gauge("esmd_capacity_offered_per_second", "Requests that asked for room.",
              usage.offered_per_second(), labels);
   page.Gauge("esmd_capacity_admitted_per_second", "Requests that were given room.",
@@ -102,6 +108,10 @@ void AddCapacity(const v1::CapacityUsage& usage, Page& page) {
              usage.waiting(), labels);
   page.Gauge("esmd_capacity_drain_time_seconds", "When the last of them is due; 0 if none waits.",
              Seconds(usage.drain_time()), labels);
+  page.Gauge("esmd_capacity_time_to_drain_seconds", "How long it is until then.",
+             usage.time_to_drain().seconds(), labels);
+  page.Counter("esmd_capacity_unpaced_rejects_total", "Unprotected rejects, which cannot be paced.",
+               usage.unpaced_rejects(), labels);
 }
 
 void AddCongestion(const v1::CongestionStatus& congestion, Page& page) {

@@ -1,12 +1,27 @@
+cc_binary(
+    name = "libstepped_clock.so",
+    testonly = True,
+    srcs = ["stepped_clock.cc"],
+    linkshared = True,
+    deps = ["//third_party:absl"],
+)
+
 cc_test(
     name = "congestion_test",
     size = "medium",
-    srcs = ["congestion_test.cc"],
+    srcs = [
+        "congestion_test.cc",
+        "storm_test.cc",
+    ],
     data = [
+        ":libstepped_clock.so",
         "//cli:esmctl",
         "//server:esmd",
     ],
     deps = [
+        "//cli/simulate:comparison",
+        "//cli/simulate:simulation",
+        "//tests/simulate:trials",
         "//tests/support",
         "//tests/support:server_process",
     ],

@@ -1,12 +1,8 @@
 // Congestion control on a real server, in real time.
 #include <algorithm>
-#include <chrono>
-#include <iostream>
-#include <map>
 #include <string>
-#include <thread>
-#include <vector>
 
+#include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/support/server_process.h"
 #include "tests/support/support.h"
@@ -14,98 +10,25 @@
 namespace esm::test {
 namespace {
 
-// Devices that ask a server, and ask again when their timers have run out. Times are in seconds.
-class LiveStorm {
- public:
-  LiveStorm(const ServerProcess& server, int devices, double within) : server_(server) {
-    for (int device = 0; device < devices; ++device) {
-      agenda_.emplace(within * device / devices, device);
-    }
+using ::testing::HasSubstr;
+
+TEST(LiveServer, SaysThatUnprotectedRejectsAreNotPaced) {
+  const ServerProcess server({.policy = "apns: {meters.iot: {capacity: 6/h}}", .metrics = true});
+  v1::DecideResponse response;
+  int refused = 0;
+  for (int device = 1; device <= 5; ++device) {
+    v1::DecideRequest request = PdnRequest(TestImsi(device), "meters.iot");
+    request.mutable_request()->set_in_attach(true);
+    request.mutable_access()->set_unprotected(true);
+    response = server.Decide(request);
+    if (response.verdict() == v1::VERDICT_REJECT) ++refused;
   }
-
-  void Run(double limit) {
-    while (!agenda_.empty() && agenda_.begin()->first < limit) {
-      std::this_thread::sleep_for(std::chrono::duration<double>(agenda_.begin()->first - Now()));
-      AskForAllThatAreDue();
-    }
-  }
-
-  int admitted() const { return static_cast<int>(admissions_.size()); }
-  int rejects() const { return rejects_; }
-  double drain_time() const { return admissions_.back().answered; }
-  // The most that a device was behind its time, by this machine's fault.
-  double worst_delay() const { return worst_delay_; }
-
-  // The most that were certainly admitted within five seconds.
-  int64_t Busiest() const {
-    int64_t most = 0;
-    for (auto first = admissions_.begin(); first != admissions_.end(); ++first) {
-      const auto end = std::partition_point(first, admissions_.end(), [&](const Admission& other) {
-        return other.answered < first->asked + 5;
-      });
-      most = std::max<int64_t>(most, end - first);
-    }
-    return most;
-  }
-
- private:
-  struct Admission {
-    double asked;
-    double answered;
-  };
-
-  double Now() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
-  void AskForAllThatAreDue() {
-    const double first_due = agenda_.begin()->first;
-    const double asked = Now();
-    std::vector<int> devices;
-    std::vector<v1::DecideRequest> requests;
-    while (!agenda_.empty() && agenda_.begin()->first <= asked) {
-      devices.push_back(agenda_.extract(agenda_.begin()).mapped());
-      requests.push_back(PdnRequest(TestImsi(devices.back()), "meters.iot"));
-    }
-    const std::vector<v1::DecideResponse> responses = server_.DecideAll(requests);
-    const double answered = Now();
-    worst_delay_ = std::max(worst_delay_, answered - first_due);
-    for (size_t i = 0; i < responses.size(); ++i) {
-      if (responses[i].verdict() == v1::VERDICT_ACCEPT) {
-        admissions_.push_back({asked, answered});
-        continue;
-      }
-      ASSERT_EQ(responses[i].decided_by(), "capacity");
-      ++rejects_;
-      const auto timer = static_cast<double>(responses[i].back_off().duration().seconds());
-      agenda_.emplace(answered + timer, devices[i]);
-    }
-  }
-
-  const ServerProcess& server_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  std::multimap<double, int> agenda_;
-  std::vector<Admission> admissions_;
-  int rejects_ = 0;
-  double worst_delay_ = 0;
-};
-
-TEST(LiveServer, DrainsThreeThousandDevicesAtItsCapacity) {
-  const ServerProcess server({.policy = "apns: {meters.iot: {capacity: 100/s}}"});
-  server.Decide(PdnRequest(TestImsi(0), "opens.the.connection"));
-  LiveStorm storm(server, 3000, 3);
-  storm.Run(/*limit=*/150);
-
-  ASSERT_EQ(storm.admitted(), 3000);
-  const double drain_ratio = storm.drain_time() / 30;
-  const double rejects_per_device = storm.rejects() / 3000.0;
-  const double peak_ratio = static_cast<double>(storm.Busiest()) / 500;
-  std::cout << "drain ratio " << drain_ratio << ", rejects per device " << rejects_per_device
-            << ", busiest 5 s " << peak_ratio << ", worst delay " << storm.worst_delay() << " s\n";
-  EXPECT_LE(peak_ratio, 1.25);
-  if (storm.worst_delay() > 0.5) GTEST_SKIP() << "This machine did not keep the storm's time";
-  EXPECT_LE(drain_ratio, 1.25);
-  EXPECT_LE(rejects_per_device, 1.1);
+  EXPECT_EQ(response.capacity(), "apn/meters.iot");
+  const std::string count = std::to_string(refused);
+  EXPECT_THAT(server.Esmctl({"status"}).out, HasSubstr(count + " rejects could not be paced"));
+  EXPECT_THAT(
+      server.Metrics(),
+      HasSubstr("esmd_capacity_unpaced_rejects_total{capacity=\"apn/meters.iot\"} " + count));
 }
 
 TEST(LiveServer, KeepsBookedPlacesThroughAKill) {
