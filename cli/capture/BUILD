@@ -122,6 +122,7 @@ cc_library(
     deps = [
         ":exchange",
         "//cli:output",
+        "//nas:downlink",
         "//policy:inclusion",
         "//policy:request",
         "//policy/audit:answer",

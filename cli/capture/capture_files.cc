@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <map>
+#include <optional>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -113,19 +114,41 @@ class Interleaver {
   std::multimap<absl::Time, S1apMessage> held_;
 };
 
-// One tshark reads the first `count` parts end to end, so that it can join the pieces of a message,
-// and know a retransmission, across two files.
-absl::Status ReadRun(std::span<const Part> parts, size_t count, Interleaver& interleaver) {
+// One tshark reads them end to end, so that it can join the pieces of a message, and know a
+// retransmission, across two files.
+absl::Status Dissect(std::span<const Part> parts, bool all_plain, const MessageSink& sink) {
   std::vector<CommandLine> pipeline;
-  if (count > 1) {
+  if (parts.size() > 1) {
     CommandLine& mergecap = pipeline.emplace_back(CommandLine{"mergecap", "-a", "-w", "-"});
-    for (const Part& part : parts.first(count)) mergecap.push_back(Operand(*part.file));
+    for (const Part& part : parts) mergecap.push_back(Operand(*part.file));
   }
-  pipeline.push_back(TsharkCommand(count > 1 ? "-" : Operand(*parts.front().file)));
+  pipeline.push_back(TsharkCommand(parts.size() > 1 ? "-" : Operand(*parts[0].file), all_plain));
+  PdmlReader reader(sink);
+  return RunPipeline(std::move(pipeline), [&reader](std::string_view line) { reader.Read(line); });
+}
 
+// A device's trace mixes plain ESM messages with protected ones, and no setting of tshark reads
+// both. This gives the former, by frame.
+std::map<int64_t, NasPdu> ReadPlainEsm(std::span<const Part> parts) {
+  std::map<int64_t, NasPdu> by_frame;
+  const auto keep = [&by_frame](S1apMessage message) {
+    if (message.from_device_trace) by_frame[message.frame] = std::move(message.nas.front());
+  };
+  // The first reading reports damage, and any message that this one misses.
+  Dissect(parts, /*all_plain=*/true, keep).IgnoreError();
+  return by_frame;
+}
+
+// Reads the first `count` parts.
+absl::Status ReadRun(std::span<const Part> parts, size_t count, Interleaver& interleaver) {
+  std::optional<std::map<int64_t, NasPdu>> plain;
   size_t current = 0;
   int64_t frames_before = 0;
-  PdmlReader reader([&](S1apMessage message) {
+  return Dissect(parts.first(count), /*all_plain=*/false, [&](S1apMessage message) {
+    if (message.from_device_trace && message.nas.front().refused_as_plain) {
+      if (!plain) plain = ReadPlainEsm(parts.first(count));
+      if (auto found = plain->extract(message.frame)) message.nas = {std::move(found.mapped())};
+    }
     while (current + 1 < count && message.frame > frames_before + parts[current].frames) {
       frames_before += parts[current++].frames;
     }
@@ -134,7 +157,6 @@ absl::Status ReadRun(std::span<const Part> parts, size_t count, Interleaver& int
     interleaver.Add(std::move(message), current + 1 < parts.size() ? parts[current + 1].earliest
                                                                    : absl::InfiniteFuture());
   });
-  return RunPipeline(std::move(pipeline), [&reader](std::string_view line) { reader.Read(line); });
 }
 
 }  // namespace

@@ -28,8 +28,8 @@ class Comparison {
   Comparison(const policy::Policy& old_policy, const policy::Policy& new_policy)
       : old_(old_policy),
         new_(new_policy),
-        matter_to_old_(GapsThatMatter(old_policy)),
-        matter_to_new_(GapsThatMatter(new_policy)),
+        old_guesses_(old_policy),
+        new_guesses_(new_policy),
         summary_{old_policy.version, new_policy.version} {}
 
   void Add(const Exchange& exchange) {
@@ -41,8 +41,8 @@ class Comparison {
         !new_.Decide(*exchange.request, exchange.time, after).ok()) {
       return summary_.unknown.Add("the request cannot be decided; replay says why");
     }
-    for (const Gaps& that_matter : {matter_to_old_, matter_to_new_}) {
-      const std::string_view reason = WhyUnknown(exchange.gaps, that_matter);
+    for (const std::string_view reason : {old_guesses_.WhyUnknown(exchange.gaps, before),
+                                          new_guesses_.WhyUnknown(exchange.gaps, after)}) {
       if (!reason.empty()) return summary_.unknown.Add(reason);
     }
     const policy::Difference difference = policy::Compare(before, after);
@@ -85,8 +85,8 @@ class Comparison {
 
   policy::OfflineDecider old_;
   policy::OfflineDecider new_;
-  Gaps matter_to_old_;
-  Gaps matter_to_new_;
+  Guesses old_guesses_;
+  Guesses new_guesses_;
   DiffSummary summary_;
   std::map<std::tuple<policy::Difference, Side, Side>, Group> groups_;
   absl::flat_hash_set<std::string> subscribers_;

@@ -33,6 +33,7 @@ struct Gaps {
   bool imei = false;
   // The serving PLMN, the tracking area or the establishment cause.
   bool cell = false;
+  bool rat = false;
 };
 
 // A request, and what it was answered at the time.

@@ -21,6 +21,7 @@ void Add(const policy::Condition& when, Gaps& gaps) {
   gaps.masked_imsi = gaps.masked_imsi || LooksPastTheMask(when);
   gaps.imsi |= gaps.masked_imsi || !when.imsi_prefix.empty() || !when.home_plmn.empty() ||
                when.roaming.has_value();
+  gaps.rat |= !when.rat.empty();
   gaps.imei |= !when.imei_tac.empty();
   gaps.cell |= !when.serving_plmn.empty() || !when.tracking_area.empty() ||
                !when.establishment_cause.empty();
@@ -28,28 +29,30 @@ void Add(const policy::Condition& when, Gaps& gaps) {
 
 }  // namespace
 
-Gaps GapsThatMatter(const policy::Policy& policy) {
-  Gaps gaps = {.apn = true, .bearer = true};
-  for (const auto& rule : policy.rules.entries()) Add(rule.when, gaps);
-  for (const auto& replacement : policy.apn_replacements.entries()) Add(replacement.when, gaps);
-  return gaps;
+Guesses::Guesses(const policy::Policy& policy) : policy_(policy) {
+  for (const auto& rule : policy.rules.entries()) Add(rule.when, matter_);
+  for (const auto& replacement : policy.apn_replacements.entries()) Add(replacement.when, matter_);
 }
 
-std::string_view WhyUnknown(const Gaps& gaps, const Gaps& that_matter) {
-  if (gaps.apn && that_matter.apn) return "the APN is ciphered, or not in the capture";
-  if (gaps.bearer && that_matter.bearer) return "the bearer was set up before the capture began";
-  if (gaps.masked_imsi && that_matter.masked_imsi) {
+std::string_view Guesses::WhyUnknown(const Gaps& gaps, const v1::DecideResponse& answer) const {
+  if (gaps.apn) return "the APN is ciphered, or not in the capture";
+  if (gaps.bearer) return "the bearer was set up before the capture began";
+  if (gaps.masked_imsi && matter_.masked_imsi) {
     return "the IMSI is masked, and the policy matches IMSIs; give --log-key";
   }
-  if (gaps.imsi && that_matter.imsi) {
+  if (gaps.imsi && matter_.imsi) {
     return "the IMSI is not in the capture, and the policy matches IMSIs";
   }
-  if (gaps.imei && that_matter.imei) {
+  if (gaps.imei && matter_.imei) {
     return "the IMEI is ciphered or not in the capture, and the policy matches device models";
   }
-  if (gaps.cell && that_matter.cell) {
+  if (gaps.cell && matter_.cell) {
     return "the policy matches a PLMN, tracking area or establishment cause that is not in the "
            "capture";
+  }
+  const policy::Apn* apn = gaps.rat ? policy_.FindApn(answer.apn()) : nullptr;
+  if (gaps.rat && (matter_.rat || (apn != nullptr && !apn->rats.empty()))) {
+    return "the RAT is not in the capture, and the policy looks at it; give --rat";
   }
   return {};
 }

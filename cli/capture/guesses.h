@@ -8,10 +8,18 @@
 
 namespace esm::cli {
 
-// The gaps that matter to a policy.
-Gaps GapsThatMatter(const policy::Policy& policy);
+class Guesses {
+ public:
+  // `policy` must outlive this.
+  explicit Guesses(const policy::Policy& policy);
 
-// Why the policy's answer to the request is not known. Empty if it is.
-std::string_view WhyUnknown(const Gaps& gaps, const Gaps& that_matter);
+  // Why `answer`, which the policy gave, is only a guess. Static text, and empty if it is not.
+  std::string_view WhyUnknown(const Gaps& gaps, const v1::DecideResponse& answer) const;
+
+ private:
+  const policy::Policy& policy_;
+  // The gaps that its conditions look into.
+  Gaps matter_;
+};
 
 }  // namespace esm::cli

@@ -157,6 +157,7 @@ absl::StatusOr<InputReport> Input::Read(const ExchangeSink& sink, Progress& prog
     out_of_order |= exchange.time < std::exchange(last, exchange.time) - absl::Seconds(10);
     if (exchange.request && exchange.request->access().rat() == v1::RAT_UNSPECIFIED) {
       exchange.request->mutable_access()->set_rat(rat);
+      exchange.gaps.rat = rat == v1::RAT_UNSPECIFIED && exchange.place.unit == Place::Unit::kFrame;
     }
     sink(std::move(exchange));
   };

@@ -36,13 +36,13 @@ std::vector<policy::Ban> BrokenRules(const Replayed& replayed, policy::Release r
            request ? request->high_priority_access() : replayed.exchange.high_priority_access});
 }
 
-Replayed Judge(const Exchange& exchange, policy::Release release, const Gaps& gaps_that_matter,
+Replayed Judge(const Exchange& exchange, policy::Release release, const Guesses& guesses,
                policy::OfflineDecider& decider) {
   Replayed replayed = {exchange};
   if (exchange.request) {
     replayed.error = decider.Decide(*exchange.request, exchange.time, replayed.ours).status();
     if (replayed.error.ok()) replayed.request = *policy::ReadRequest(*exchange.request);
-    replayed.unknown = WhyUnknown(exchange.gaps, gaps_that_matter);
+    replayed.unknown = guesses.WhyUnknown(exchange.gaps, replayed.ours);
   }
   if (!exchange.answer) return replayed;
   replayed.broken_rules = BrokenRules(replayed, release);
@@ -105,7 +105,7 @@ class Replay final : public Command {
     if (!policy.ok()) return policy.status();
 
     policy::OfflineDecider decider(**policy);
-    const Gaps gaps_that_matter = GapsThatMatter(**policy);
+    const Guesses guesses(**policy);
     ReplayTotals totals;
     Progress progress("requests");
     const bool at_terminal = isatty(STDOUT_FILENO) != 0;
@@ -113,7 +113,7 @@ class Replay final : public Command {
       const bool wanted = imsi_.empty() || exchange.imsi == imsi_;
       if (exchange.request) exchange.request->set_explain(explain_ && wanted);
       // The others are decided too, since they use up capacity.
-      const Replayed replayed = Judge(exchange, (*policy)->release, gaps_that_matter, decider);
+      const Replayed replayed = Judge(exchange, (*policy)->release, guesses, decider);
       if (!wanted) return;
       Count(replayed, totals);
       if (!IsShown(replayed)) return;

@@ -53,7 +53,7 @@ absl::Time ReadEpochSeconds(std::string_view seconds) {
                                   : absl::ZeroDuration());
 }
 
-CommandLine TsharkCommand(const std::string& path) {
+CommandLine TsharkCommand(const std::string& path, bool all_plain) {
   // clang-format off
   return {"tshark", "-r", path, "-T", "pdml", "-J", "ip ipv6 sctp exported_pdu s1ap nas-eps",
           // No address of the operator's network goes to a resolver.
@@ -63,6 +63,7 @@ CommandLine TsharkCommand(const std::string& path) {
           "-Y", "(s1ap || (nas-eps && !lte_rrc) || (sctp.port == 36412 && _ws.short)) "
                 "&& !icmp && !icmpv6",
           "-o", "nas-eps.null_decipher:TRUE",
+          "-o", all_plain ? "nas-eps.dissect_plain:TRUE" : "nas-eps.dissect_plain:FALSE",
           "-o", "s1ap.dissect_container:FALSE",
           // As srsRAN saves them.
           "-o", R"uat(uat:user_dlts:"User 1 (DLT=148)","nas-eps","0","","0","")uat",
@@ -206,6 +207,7 @@ void PdmlReader::ReadS1apField(const Tag& tag, S1apMessage& message) {
 void PdmlReader::ReadNasField(const Tag& tag, NasPdu& nas) {
   constexpr std::string_view kBearerStatus = "nas_eps.emm.ebi";
   if (tag.name().starts_with("_ws.")) nas.doubtful = true;
+  if (tag.name() == "nas_eps.esm_tp_not_integrity_protected") nas.refused_as_plain = true;
   tag.Take("nas_eps.nas_msg_emm_type", nas.emm_type);
   tag.Take("e212.imsi", nas.imsi);
   tag.Take("gsm_a.imeisv", nas.imei);

@@ -29,6 +29,8 @@ struct NasPdu {
   bool doubtful = false;
   // Zeros stand in for octets that tshark did not show.
   bool incomplete = false;
+  // An ESM message with no security header, which tshark reads only if told that all are plain.
+  bool refused_as_plain = false;
 
   std::optional<uint32_t> emm_type;
   std::string imsi;
@@ -96,7 +98,7 @@ absl::Time ReadEpochSeconds(std::string_view seconds);
 
 // Writes PDML, the one format of tshark that streams and keeps the messages of a packet apart. The
 // path "-" is standard input.
-CommandLine TsharkCommand(const std::string& path);
+CommandLine TsharkCommand(const std::string& path, bool all_plain);
 
 class PdmlReader {
  public:

@@ -7,6 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "cli/output.h"
 #include "nas/cause.h"
+#include "nas/downlink.h"
 #include "nas/timer.h"
 #include "policy/audit/answer.h"
 
@@ -45,6 +46,14 @@ std::string Describe(const v1::DecideResponse& answer) {
                           word(answer.re_attempt().other_rats_allowed()),
                           word(answer.re_attempt().equivalent_plmns_allowed()));
   }
+  if (answer.emm_cause() != 0 && answer.emm_cause() != nas::AttachReject::kEsmFailure) {
+    absl::StrAppendFormat(&text, ", EMM cause #%d", answer.emm_cause());
+  }
+  const auto describe = [](const v1::BackOff& timer) {
+    return nas::Describe(nas::Timer2::FromOctet(timer.octet()).duration());
+  };
+  if (answer.has_t3346()) text += ", T3346 " + describe(answer.t3346());
+  if (answer.has_t3402()) text += ", T3402 " + describe(answer.t3402());
   return answer.decided_by().empty() ? text : text + " [" + ShowName(answer.decided_by()) + "]";
 }
 

@@ -176,7 +176,7 @@ class Decide final : public Command {
     std::string line;
     for (int64_t number = 1; std::getline(input, line); ++number) {
       const std::string json(policy::Trim(policy::SkipByteOrderMark(line)));
-      if (json.empty()) continue;
+      if (json.empty() || json.starts_with('#')) continue;
       absl::Status status = DecideLine(context, json);
       if (status.ok()) continue;
       if (!absl::IsInvalidArgument(status)) return status;

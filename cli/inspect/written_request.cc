@@ -115,7 +115,8 @@ absl::StatusOr<std::optional<v1::DecideRequest>> ParseApiJson(const std::string&
       !util::JsonStringToMessage(standard_json, &request).ok()) {
     return std::nullopt;
   }
-  Complete((*object.mutable_fields())["request"].struct_value().fields().contains("pti"), request);
+  const auto& typed = (*object.mutable_fields())["request"].struct_value().fields();
+  Complete(typed.contains("pti") && !typed.at("pti").has_null_value(), request);
   return request;
 }
 

@@ -59,7 +59,10 @@ std::string Printable(std::string_view text) {
   while (!text.empty()) {
     const std::optional<Character> next = FirstCharacter(text);
     const size_t size = next ? next->size : 1;
-    if (next && !IsUnseen(next->point)) {
+    // Persian, the scripts of India and emoji need the two joiners within a word.
+    const bool joins = next && (next->point == 0x200C || next->point == 0x200D) &&
+                       !printable.empty() && static_cast<uint8_t>(printable.back()) >= 0x80;
+    if (joins || (next && !IsUnseen(next->point))) {
       printable += text.substr(0, size);
     } else if (size == 1) {
       absl::StrAppendFormat(&printable, "\\x%02x", static_cast<uint8_t>(text.front()));

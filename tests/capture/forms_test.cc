@@ -2,9 +2,11 @@
 #include <algorithm>
 #include <filesystem>
 #include <random>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_split.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/capture/replaying.h"
@@ -123,15 +125,30 @@ TEST(CaptureForms, S1apAsSrsranSavesIt) {
 
 TEST(CaptureForms, NasAsSrsranSavesItIsDecipheredUnderItsHeader) {
   CaptureBuilder capture(Link::kSrsranNas);
-  for (const std::string& nas :
-       {AttachWithheld(kAlice), SecurityModeCommand(2), Information("internet"),
-        Protected(AttachAccept(1, "internet", 7)), Protected("0202d011" + ApnIe("internet")),
-        Protected("0202d137")}) {
+  for (const std::string& nas : {AttachWithheld(kAlice), SecurityModeCommand(2),
+                                 Information("internet"), Protected(AttachAccept(1, "internet", 7)),
+                                 "0202d011" + ApnIe("internet"), Protected("0202d137")}) {
     capture.Packet(FromHex(nas));
   }
   ExpectLines(Replay({"--json", File(capture)}),
               {"{'imsi':'001010000000001', 'requested_apn':'internet', 'difference':'none'}",
                "{'imsi':'001010000000001', 'esm_cause':55, 'difference':'none'}"});
+}
+
+TEST(CaptureForms, ATraceOfRealDevicesMessagesLosesNone) {
+  const std::string path = FieldDataPath("nas-messages.tsv");
+  if (path.empty()) GTEST_SKIP() << "no field data";
+  CaptureBuilder capture(Link::kSrsranNas);
+  std::vector<std::string> expected;
+  const std::vector<std::string> rows = absl::StrSplit(ReadFile(path), '\n', absl::SkipEmpty());
+  for (const std::string& row : std::span(rows).subspan(1)) {
+    const std::vector<std::string> cells = absl::StrSplit(row, '\t');
+    if (!cells[3].ends_with("request")) continue;
+    capture.Packet(FromHex(cells[2]));
+    const std::string apn = cells[7] == "-" ? "null" : "'" + cells[7] + "'";
+    expected.push_back("{'pti':" + cells[4] + ", 'requested_apn':" + apn + "}");
+  }
+  ExpectLines(Replay({"--json", File(capture)}), expected);
 }
 
 TEST(CaptureForms, AModemsTraceHasEachMessageTwiceAndPadded) {
@@ -231,6 +248,16 @@ TEST(Unknown, AMissingImsiMattersOnlyToAPolicyThatLooksAtIt) {
   capture.ToMme({kUe.Initial(AttachRequest(GutiIdentity(5), "0201d011"))});
   EXPECT_EQ(Diff(capture).exit_code, 0);
   EXPECT_EQ(Diff(capture, kBarsAlice).exit_code, 1);
+}
+
+TEST(Unknown, ARatThatTheCaptureDoesNotShowMattersToARuleOrAnApnThatLooksAtIt) {
+  const std::string rule = "  - {name: r, when: {rat: nb_iot}, reject: 31}\n";
+  CaptureBuilder capture;
+  capture.ToMme({kUe.Initial(Attach(kAlice, "ims"))});
+  EXPECT_THAT(Diff(capture, rule, "--allow-unknown").out, HasSubstr("1 request unknown: the RAT"));
+  EXPECT_EQ(Diff(capture, rule, "--rat=lte").exit_code, 0);
+  capture.ToMme({kUe.Initial(Attach(kBob, "meters"))});
+  ExpectHas(nlohmann::json::parse(Diff(capture).out), "{'requests':2, 'unknown':1}");
 }
 
 TEST(Unknown, APacketThatTheCaptureCutShortIsNotJudged) {

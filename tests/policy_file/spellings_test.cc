@@ -111,6 +111,7 @@ TEST(Slips, ANameThatCannotBeSeenWhole) {
 TEST(Printable, EscapesOnlyWhatCannotBeSeen) {
   EXPECT_EQ(Printable("é 電 \x1b[2J\xff\xc0\x80\u200b\U000E0041"),
             R"(é 電 \x1b[2J\xff\xc0\x80\u200b\U000e0041)");
+  EXPECT_EQ(Printable("می\u200cرود a\u200cb"), "می\u200cرود a\\u200cb");
   EXPECT_EQ(ShowName(" a b "), R"(\x20a b\x20)");
 }
 

@@ -135,7 +135,8 @@ TEST(Decide, FlagsFillInWhatAJsonLineLeavesOut) {
 
 TEST(Decide, ALineTakesTheWordsAndTheDefaultsOfATestFile) {
   const ProgramResult result = Offline({"--requests=-"}, R"({"imsi": "imsi-001010000000001"}
-{"request": {"apn": "ims"}}
+# A comment.
+{"request": {"apn": "ims", "pti": null}}
 {"request": {"pdn_type": "ipv4"}, "access": {"rat": "Cat-M", "serving_plmn": "001/01"}}
 {imsi: 001010000000002, failure: {gtpv2_cause: 113, pgw_back_off_time: 1h}}
 {"request": {"pti": 0, "pdnType": "PDN_TYPE_IPV6"}}
