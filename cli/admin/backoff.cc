@@ -25,7 +25,7 @@ absl::Status CheckImsi(const std::string& imsi) {
 }
 
 std::string Row(const v1::StoredBackOff& entry) {
-  return absl::StrFormat(kRow, entry.imsi(), Printable(entry.apn()),
+  return absl::StrFormat(kRow, entry.imsi(), ShowName(entry.apn()),
                          entry.has_time_left() ? Describe(entry.time_left()) : "-",
                          entry.low_priority() ? "low" : "normal",
                          absl::StrFormat("%d x #%d", entry.rejects(), entry.esm_cause()),

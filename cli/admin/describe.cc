@@ -23,7 +23,7 @@ std::string DescribeLimit(const v1::CapacityUsage& usage) {
 
 std::string DescribeUsage(const v1::CapacityUsage& usage) {
   std::string line = absl::StrFormat("%s: %s, offered %.1f/s, admitted %.1f/s",
-                                     Printable(usage.name()), DescribeLimit(usage),
+                                     ShowName(usage.name()), DescribeLimit(usage),
                                      usage.offered_per_second(), usage.admitted_per_second());
   if (usage.waiting() > 0) {
     absl::StrAppendFormat(&line, ", %s waiting until %s", Count(usage.waiting(), "device"),
@@ -52,7 +52,7 @@ std::string Describe(const v1::ManualCongestion& order) {
   const std::string name = !order.imei_tac().empty() ? "tac/" + order.imei_tac()
                            : !order.rule().empty()   ? "rule/" + order.rule()
                                                      : order.apn();
-  return absl::StrFormat("%s: shedding %g%% until %s", Printable(name), order.share() * 100,
+  return absl::StrFormat("%s: shedding %g%% until %s", ShowName(name), order.share() * 100,
                          Describe(order.end_time()));
 }
 
@@ -61,7 +61,7 @@ std::vector<std::string> Describe(const v1::CongestionStatus& congestion) {
   for (const auto& order : congestion.manual()) lines.push_back(Describe(order));
   for (const v1::GatewayCongestion& gateway : congestion.gateways()) {
     lines.push_back(absl::StrFormat("%s: its gateway is congested until %s",
-                                    Printable(gateway.apn()), Describe(gateway.end_time())));
+                                    ShowName(gateway.apn()), Describe(gateway.end_time())));
   }
   for (const auto& usage : congestion.capacities()) lines.push_back(DescribeUsage(usage));
   return lines;
