@@ -108,7 +108,7 @@ absl::Status RocksDatabase::Load(Contents& contents) {
 
 // The usual way, through RocksDB. It fails unless that gives every chunk that is in the files.
 absl::Status RocksDatabase::ReadSound(const Survey& survey, Contents& contents) {
-  if (!survey.holed_file.empty()) return absl::DataLossError(survey.holed_file + " has a hole");
+  if (!survey.unsafe_file.empty()) return absl::DataLossError(survey.unsafe_file + " is corrupt");
   rocksdb::DB* opened = nullptr;
   const rocksdb::Status status =
       rocksdb::DB::OpenForReadOnly(options_, directory_->path(), &opened);

@@ -55,8 +55,7 @@ rocksdb::Options RocksDbOptions(const StoreOptions& store,
   rocksdb::BlockBasedTableOptions table;
   table.no_block_cache = true;
   table.block_size = 64 << 10;
-  // Debian 12's RocksDB 7.8 cannot read the table files that later ones write by default.
-  table.format_version = 5;
+  table.format_version = kTableFormatVersion;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   options.compression = rocksdb::kNoCompression;
 

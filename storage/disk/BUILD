@@ -44,6 +44,7 @@ cc_library(
         "//storage:data_directory",
         "//storage:rocksdb_options",
         "//third_party:absl",
+        "//third_party:protobuf",
         "//third_party:rocksdb",
     ],
 )

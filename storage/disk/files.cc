@@ -56,12 +56,13 @@ absl::StatusOr<DatabaseFiles> DatabaseFiles::List(const std::string& directory) 
       files.logs.push_back(name);
     } else if (name.starts_with("MANIFEST-")) {
       files.manifests.push_back(name);
+    } else if (name == kReplacementFile) {
+      files.has_replacement = true;
     } else if (name != "CURRENT" && name != "IDENTITY" && !name.starts_with("OPTIONS-")) {
-      files.has_replacement |= name == kReplacementFile;
       continue;
     }
     if (absl::Status status = CheckAccess(fs::path(directory) / name); !status.ok()) return status;
-    files.all.push_back(name);
+    if (name != kReplacementFile) files.all.push_back(name);
   }
   return files;
 }

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -57,7 +58,7 @@ absl::Status RestoreLogKey(const fs::path& backup, const DataDirectory& target,
   fs::remove(draft, error);
   if (fs::copy_file(backup / kLogKeyFile, draft, error)) fs::rename(draft, key, error);
   if (!error) return absl::OkStatus();
-  return absl::FailedPreconditionError(absl::StrFormat("%s: %s", key, error.message()));
+  return absl::FailedPreconditionError(absl::StrFormat("%s: %s", key.string(), error.message()));
 }
 
 // Root restores for a server that runs as the directory's owner.

@@ -58,12 +58,6 @@ LogDamage ReadRows(const fs::path& log, TakeRow take) {
   });
 }
 
-// RocksDB says the same of any garbage in the place of a footer, so its magic number must be there.
-bool IsOfNewerRocksDb(const fs::path& table, const std::string& error) {
-  return absl::StrContains(error, "unsupported format_version") &&
-         Content(table).ends_with("\xF7\xCF\xF4\x85\xB7\x41\xE2\x88");
-}
-
 // Merges the files by the numbers of their chunks. Only the logs, which are small, are held whole.
 class Salvager {
  public:
@@ -127,13 +121,13 @@ void Salvager::AddLog(const std::string& name) {
 absl::Status Salvager::AddTable(const std::string& name) {
   TableReader& table = tables_.emplace_back(fs::path(directory_) / name).reader;
   const std::string error = table.opened().ToString();
-  // Neither of these is damage, and RocksDB tells them from it only in words.
-  if (IsOfNewerRocksDb(fs::path(directory_) / name, error)) {
+  if (table.footer() == Footer::kNewer && !table.opened().ok()) {
     return absl::FailedPreconditionError(absl::StrFormat(
         "the data directory %s has a table file, %s, in the format of a newer RocksDB. Nothing was "
         "deleted. Run the esmd that wrote it, or restore a backup",
         directory_, name));
   }
+  // That is no damage, and RocksDB tells it from a bad disk only in words.
   if (absl::StrContains(error, "Too many open files")) return absl::FailedPreconditionError(error);
   Queue(table);
   return absl::OkStatus();
@@ -212,6 +206,7 @@ Survey Survey::Of(const std::string& directory, const DatabaseFiles& files) {
   for (const std::string& name : files.tables) {
     TableReader table(fs::path(directory) / name);
     survey.chunks_end = std::max(survey.chunks_end, table.ChunksEnd());
+    if (table.footer() == Footer::kGarbled) survey.unsafe_file = name;
   }
   for (const std::string& name : files.logs) {
     const LogDamage damage = ReadRows(fs::path(directory) / name, [&](auto key, auto) {
@@ -219,13 +214,13 @@ Survey Survey::Of(const std::string& directory, const DatabaseFiles& files) {
         survey.chunks_end = std::max(survey.chunks_end, *number + 1);
       }
     });
-    if (damage.inside) survey.holed_file = name;
+    if (damage.inside) survey.unsafe_file = name;
     if (damage.bytes > 0) survey.torn_logs.push_back(name);
     survey.torn_bytes += damage.bytes;
   }
   for (const std::string& name : files.manifests) {
     const LogDamage damage = ReadLog(Content(fs::path(directory) / name), [](const auto&) {});
-    if (damage.inside) survey.holed_file = name;
+    if (damage.inside) survey.unsafe_file = name;
   }
   return survey;
 }

@@ -22,8 +22,9 @@ struct Survey {
   // The logs that end in a part of a write, and how many bytes those ends have.
   std::vector<std::string> torn_logs;
   uint64_t torn_bytes = 0;
-  // A log or a manifest that is damaged before its end. Empty if none is.
-  std::string holed_file;
+  // One that RocksDB would misread: a log or a manifest that is damaged before its end, or a table
+  // file with a garbled footer. Empty if there is none.
+  std::string unsafe_file;
 };
 
 struct Salvaged {

@@ -1,14 +1,48 @@
 #include "storage/disk/table_reader.h"
 
 #include <algorithm>
+#include <array>
+#include <fstream>
 #include <limits>
 #include <numeric>
 
+#include "google/protobuf/io/coded_stream.h"
 #include "storage/disk/keys.h"
 #include "storage/rocksdb_options.h"
 
 namespace esm::storage {
 namespace {
+
+// A footer has no checksum. It is a byte, the offsets and sizes of two blocks as padded varints, a
+// version (4 bytes) and a magic number (8).
+Footer ReadFooter(const std::string& path) {
+  using google::protobuf::io::CodedInputStream;
+  constexpr int kSize = 53;
+  constexpr uint64_t kMagic = 0x88E241B785F4CFF7;
+  // RocksDB has had a new version every other year.
+  constexpr uint32_t kHighestCredibleVersion = 32;
+
+  std::array<uint8_t, kSize> bytes = {};
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(-kSize, std::ios::end).read(reinterpret_cast<char*>(bytes.data()), kSize);
+  uint32_t version = 0;
+  uint64_t magic = 0;
+  CodedInputStream end(&bytes[kSize - 12], 12);
+  if (!file || !end.ReadLittleEndian32(&version) || !end.ReadLittleEndian64(&magic) ||
+      magic != kMagic) {
+    return Footer::kMissing;
+  }
+  if (version == 0 || version > kHighestCredibleVersion) return Footer::kGarbled;
+  if (version > kTableFormatVersion) return Footer::kNewer;
+
+  const auto file_size = static_cast<uint64_t>(std::streamoff(file.tellg()));
+  CodedInputStream places(&bytes[1], kSize - 13);
+  for (int count = 0; count < 4; ++count) {
+    uint64_t number = 0;
+    if (!places.ReadVarint64(&number) || number > file_size) return Footer::kGarbled;
+  }
+  return Footer::kSound;
+}
 
 // On a new iterator: one that has met a bad block may go on failing at good ones.
 std::unique_ptr<rocksdb::Iterator> Seek(rocksdb::SstFileReader& file, uint64_t number) {
@@ -37,7 +71,11 @@ uint64_t FindChunksEnd(rocksdb::SstFileReader& file) {
 }  // namespace
 
 TableReader::TableReader(const std::string& path)
-    : file_(RocksDbOptions({}, [](const rocksdb::Status&) {})), opened_(file_.Open(path)) {
+    : file_(RocksDbOptions({}, [](const rocksdb::Status&) {})),
+      footer_(ReadFooter(path)),
+      opened_(footer_ == Footer::kSound || footer_ == Footer::kNewer
+                  ? file_.Open(path)
+                  : rocksdb::Status::Corruption("bad footer")) {
   if (!opened_.ok()) return;
   rows_.reset(file_.NewIterator({}));
   rows_->SeekToFirst();

@@ -1,6 +1,7 @@
 #include "storage/pool/member.h"
 
 #include <algorithm>
+#include <cmath>
 #include <random>
 #include <utility>
 
@@ -293,7 +294,7 @@ std::string Member::Difference(absl::Time now) const {
   if (ahead == absl::ZeroDuration()) return "";
   return absl::StrFormat(
       "this node's clock is %s %s the pool's, by which records are kept: check NTP",
-      absl::FormatDuration(absl::Trunc(absl::AbsDuration(ahead), absl::Seconds(1))),
+      absl::FormatDuration(absl::Seconds(std::llround(std::abs(absl::ToDoubleSeconds(ahead))))),
       ahead > absl::ZeroDuration() ? "ahead of" : "behind");
 }
 

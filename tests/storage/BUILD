@@ -5,6 +5,7 @@ package(
 
 cc_test(
     name = "storage_test",
+    size = "large",
     srcs = glob(["*_test.cc"]) + [
         "stores.cc",
         "stores.h",

@@ -137,6 +137,21 @@ TEST_F(Damage, TheFirstAndLastBlocksOfATableFileDoNotHideTheRest) {
   EXPECT_TRUE(store_.Has(1500) && !store_.Has(0) && !store_.Has(2999));
 }
 
+TEST_F(Damage, AnywhereInAFooterLosesAtMostItsFile) {
+  const auto sound = Files();
+  const std::string table = fs::path(File(".sst")).filename();
+  for (size_t from_end = 53; from_end > 0; --from_end) {
+    // Only padding lies between.
+    if (from_end < 40 && from_end > 12) continue;
+    const fs::path directory = MakeTempDir();
+    for (const auto& [name, content] : sound) std::ofstream(directory / name) << content;
+    Overwrite(directory / table, sound.at(table).size() - from_end,
+              std::string(std::min<size_t>(from_end, 7), '\xFF'));
+    store_.Reopen(directory);
+    ASSERT_GE(store_->size(), 1000) << from_end;
+  }
+}
+
 TEST_F(Damage, InTheManifestLosesNothing) {
   Overwrite(File("MANIFEST"), 4, "\xFF\x0F");
   EXPECT_EQ(RecordsAfterRepair(File("MANIFEST")), 4000);
@@ -210,7 +225,7 @@ TEST_F(Damage, ANewerFormatStopsTheStartEvenIfItIsDamaged) {
 
 // The footer ends with the version (4 bytes) and a magic number (8).
 TEST_F(Damage, ATableFileOfANewerRocksDbStopsTheStart) {
-  Overwrite(File(".sst"), fs::file_size(File(".sst")) - 12, "\x20");
+  Overwrite(File(".sst"), fs::file_size(File(".sst")) - 12, "\x1F");
   EXPECT_THAT(Refusal(), HasSubstr("newer RocksDB"));
 }
 
