@@ -49,6 +49,7 @@ class RocksDatabase final : public Database {
   absl::Status ReadDamaged(std::string_view how, Contents& contents);
   bool TakeChunk(const v1::StoredChunk& chunk, Contents& contents);
   absl::Status Repair();
+  void DeleteOldLogs(const std::vector<std::string>& names) const;
   absl::Status Connect();
   rocksdb::WriteBatch& BatchWithChunk();
   absl::Status Apply(rocksdb::WriteBatch& batch, bool sync);
@@ -179,15 +180,26 @@ absl::Status RocksDatabase::Repair() {
   return absl::OkStatus();
 }
 
+// Opening has moved their writes to a table file and deleted them, unless they had no whole write.
+// One that is left with a torn first write would fail every backup.
+void RocksDatabase::DeleteOldLogs(const std::vector<std::string>& names) const {
+  for (const std::string& name : names) {
+    options_.env->DeleteFile(directory_->path() + "/" + name).PermitUncheckedError();
+  }
+}
+
 absl::Status RocksDatabase::Connect() {
   if (needs_repair_) {
     if (absl::Status status = Note(Repair()); !status.ok()) return status;
   }
+  const absl::StatusOr<DatabaseFiles> before = DatabaseFiles::List(directory_->path());
+  if (!before.ok()) return Note(before.status());
   rocksdb::Options options = options_;
   options.create_if_missing = next_chunk_ == 0;
   rocksdb::DB* opened = nullptr;
   const rocksdb::Status result = rocksdb::DB::Open(options, directory_->path(), &opened);
   db_.reset(opened);
+  if (result.ok()) DeleteOldLogs(before->logs);
   if (!started_ && result.ok()) {
     rocksdb::WriteBatch& batch = BatchWithChunk();
     if (next_chunk_ == 1) batch.Put(kFormatKey, std::to_string(kFormat));

@@ -48,6 +48,8 @@ rocksdb::Options RocksDbOptions(const StoreOptions& store,
   options.max_bgerror_resume_count = 0;
   // A log with anything worse than a torn end has been salvaged before RocksDB sees it.
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
+  // The database deletes the logs that it finds at an opening.
+  options.avoid_flush_during_recovery = false;
 
   // Nothing is looked up, and keys only grow: files move down the levels without being rewritten.
   options.write_buffer_size = 8 << 20;

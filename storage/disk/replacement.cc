@@ -67,7 +67,7 @@ absl::StatusOr<uint64_t> AdoptReplacement(const DataDirectory& directory,
   if (!old.ok()) return old.status();
   const fs::path folder = directory.path();
   for (const std::string& name : old->all) {
-    const absl::Status status = FromRocksDb(options.env->DeleteFile(folder / name));
+    absl::Status status = FromRocksDb(options.env->DeleteFile(folder / name));
     if (!status.ok()) return status;
   }
 

@@ -23,6 +23,9 @@ constexpr int64_t kLeastMessagesKept = 8;
 // What NATS may count for a message besides its bytes.
 constexpr int64_t kEnvelopeSize = 256;
 
+// The enumeration has no name for it.
+constexpr auto kNoError = static_cast<jsErrCode>(0);  // NOLINT(*EnumCastOutOfRange)
+
 using StreamInfo = NatsPointer<jsStreamInfo, jsStreamInfo_Destroy>;
 
 // Call it right after the call that failed.
@@ -92,7 +95,7 @@ natsStatus NatsLink::CreateStream(int replicas, jsStreamInfo** info, jsErrCode& 
   config.Replicas = replicas;
   // A client cannot ask how much room a server has, so it is found by trying.
   for (config.MaxBytes = kLargestStream;; config.MaxBytes /= 2) {
-    error = {};
+    error = kNoError;
     const natsStatus status = js_AddStream(info, jetstream_.get(), &config, nullptr, &error);
     if (status != NATS_OK && IsLackOfRoom(error) && config.MaxBytes > kSmallestStream) continue;
     // A store that is quite full refuses the message that would push the oldest out.
@@ -144,7 +147,7 @@ absl::Status NatsLink::FindStream(int replicas) {
 }
 
 absl::Status NatsLink::Publish(const std::string& bytes) {
-  jsErrCode error = {};
+  jsErrCode error = kNoError;
   const absl::Status status = NatsResult(js_Publish(nullptr, jetstream_.get(), subject_.c_str(),
                                                     bytes.data(), bytes.size(), nullptr, &error),
                                          "cannot publish to NATS");

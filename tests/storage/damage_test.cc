@@ -109,6 +109,13 @@ TEST_F(Damage, ALogThatEndsInZerosLosesOnlyItsEnd) {
   EXPECT_EQ(RecordsAfterRepair(File(".log")), 3999);
 }
 
+TEST_F(Damage, ALogThatIsTornInItsFirstWriteDoesNotFailTheNextBackup) {
+  Overwrite(File(".log"), 10, std::string(fs::file_size(File(".log")), '\0'));
+  store_.Reopen();
+  EXPECT_EQ(store_->size(), 3000);
+  EXPECT_EQ(store_->Backup(MakeTempDir() + "/backup"), absl::OkStatus());
+}
+
 TEST_F(Damage, RubbishAfterTheLogLosesNothing) {
   Overwrite(File(".log"), fs::file_size(File(".log")), std::string(300, '\1'));
   EXPECT_EQ(RecordsAfterRepair(File(".log")), 4000);
