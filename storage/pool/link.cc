@@ -97,7 +97,13 @@ natsStatus NatsLink::CreateStream(int replicas, jsStreamInfo** info, jsErrCode& 
   for (config.MaxBytes = kLargestStream;; config.MaxBytes /= 2) {
     error = kNoError;
     const natsStatus status = js_AddStream(info, jetstream_.get(), &config, nullptr, &error);
-    if (status != NATS_OK && IsLackOfRoom(error) && config.MaxBytes > kSmallestStream) continue;
+    if (status != NATS_OK && IsLackOfRoom(error) && config.MaxBytes > kSmallestStream) {
+      // Another node may just have taken the room. A cluster would let a smaller try replace that.
+      const natsStatus found =
+          js_GetStreamInfo(info, jetstream_.get(), name_.c_str(), nullptr, nullptr);
+      if (found == NATS_NOT_FOUND) continue;
+      return found;
+    }
     // A store that is quite full refuses the message that would push the oldest out.
     if (status == NATS_OK && config.MaxBytes < kLargestStream) Resize(**info, config.MaxBytes / 2);
     return status;
@@ -116,7 +122,8 @@ void NatsLink::MakeRoom() {
   jsStreamInfo* found = nullptr;
   js_GetStreamInfo(&found, jetstream_.get(), name_.c_str(), nullptr, nullptr);
   const StreamInfo info(found);
-  if (info == nullptr) return;
+  // Another node may have been first.
+  if (info == nullptr || info->Config->MaxBytes != stream_.max_bytes.value_or(-1)) return;
   const auto half = static_cast<int64_t>(info->State.Bytes / 2);
   if (half >= kSmallestStream) Resize(*info, half);
 }
