@@ -16,6 +16,8 @@ cc_binary(
     name = "host",
     testonly = True,
     srcs = ["host.c"],
+    # So that the libraries call its pthread_create.
+    linkopts = ["-rdynamic"],
     deps = [
         "//client:shared",
         "//third_party:openssl",
