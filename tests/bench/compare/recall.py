@@ -6,7 +6,15 @@ from functools import partial
 from tests.bench.compare.contenders import BenchEsmd, resident_bytes
 from tests.bench.compare.drive import BATCH, MIX, STORM, Result, batches
 from tests.bench.compare.speed import in_turns
-from tests.bench.compare.table import Row, Target, comparison, duration, figure, megabytes, per_second
+from tests.bench.compare.table import (
+    Row,
+    Target,
+    comparison,
+    duration,
+    figure,
+    megabytes,
+    per_second,
+)
 from tests.support.servers import expect
 
 NEITHER = ("--no-history", "--no-top")
@@ -25,8 +33,10 @@ def measure_cost() -> Iterator[Row]:
     for name, traffic in (("all rejects", STORM), ("one reject in ten", MIX)):
         both, neither = in_turns(5, partial(_stream, traffic), partial(_stream, traffic, *NEITHER))
         what = f"The stream with `why` and `top`, {name}"
-        yield comparison(what, per_second, both.rate, ("neither", neither.rate), Target(at_least=0.9))
-        yield comparison("CPU for each request", duration, both.cpu_each, ("neither", neither.cpu_each))
+        beside = ("neither", neither.rate)
+        yield comparison(what, per_second, both.rate, beside, Target(at_least=0.9))
+        beside = ("neither", neither.cpu_each)
+        yield comparison("CPU for each request", duration, both.cpu_each, beside)
 
 
 def _memory(*flags: str) -> int:
