@@ -38,6 +38,7 @@ cc_library(
     deps = [
         "//cli:output",
         "//nas:cause",
+        "//nas:downlink",
         "//nas:timer",
         "//nas:types",
         "//proto:decision_proto",

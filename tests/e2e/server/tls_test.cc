@@ -81,6 +81,10 @@ TEST_F(Tls, AValidCertificateThatIsNoAdminsMayOnlyAskForDecisions) {
   const std::vector<std::string> commands[] = {
       {"status"},
       {"reload"},
+      {"reload", "--dry-run"},
+      {"policy"},
+      {"top"},
+      {"why", "001010000000001"},
       {"backup", backup},
       {"congestion", "set", "internet", "--for=1m"},
       {"congestion", "clear", "internet"},
