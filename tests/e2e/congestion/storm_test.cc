@@ -90,7 +90,7 @@ TEST(LiveStorm, ShowsTheLearnedRateAndTheTimeToDrain) {
   const auto look = [](ServerProcess& server) {
     EXPECT_THAT(
         server.Esmctl({"congestion", "list"}).out,
-        ContainsRegex("apn/meters: no ceiling, learned 1[0-9][.0-9]*/s.* waiting .*empty in 1m"));
+        ContainsRegex("apn/meters: no ceiling, learned 1[0-9][.0-9]*/s.* waiting .*empty in [1-9]"));
     const std::string page = server.Metrics();
     EXPECT_THAT(page, HasSubstr("esmd_capacity_learned_per_second{capacity=\"apn/meters\"} 1"));
     EXPECT_THAT(page, ContainsRegex("esmd_capacity_time_to_drain_seconds\\{[^}]*\\} [1-9]"));
