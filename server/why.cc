@@ -20,30 +20,33 @@ namespace {
 using policy::Check;
 
 template <typename Timer>
-std::optional<Timer> TimerOf(bool present, const v1::BackOff& field) {
-  return present ? std::optional(Timer::FromOctet(field.octet())) : std::nullopt;
+void SetTimer(bool present, const v1::BackOff& field, std::optional<Timer>& timer) {
+  if (present) timer = Timer::FromOctet(field.octet());
 }
 
 // The message that was sent, since its bytes are not kept.
 nas::Downlink MessageOf(const v1::PastReject& past) {
   const v1::DecideResponse& answer = past.answer();
-  const auto t3402 = TimerOf<nas::Timer2>(answer.has_t3402(), answer.t3402());
   if (answer.emm_cause() != 0 && answer.emm_cause() != nas::AttachReject::kEsmFailure) {
-    return nas::MobilityReject{nas::MobilityProcedure::kAttach,
-                               static_cast<uint8_t>(answer.emm_cause()),
-                               TimerOf<nas::Timer2>(answer.has_t3346(), answer.t3346()), t3402};
+    nas::MobilityReject bare{nas::MobilityProcedure::kAttach,
+                             static_cast<uint8_t>(answer.emm_cause())};
+    SetTimer(answer.has_t3346(), answer.t3346(), bare.t3346);
+    SetTimer(answer.has_t3402(), answer.t3402(), bare.t3402);
+    return bare;
   }
   nas::Reject reject = {
       .procedure = static_cast<nas::Procedure>(std::max<int>(past.procedure(), 1)),
       .pti = 1,
-      .cause = static_cast<nas::Cause>(answer.esm_cause()),
-      .ies = {.back_off = TimerOf<nas::Timer3>(answer.has_back_off(), answer.back_off())}};
+      .cause = static_cast<nas::Cause>(answer.esm_cause())};
+  SetTimer(answer.has_back_off(), answer.back_off(), reject.ies.back_off);
   if (answer.has_re_attempt()) {
     reject.ies.re_attempt = {answer.re_attempt().other_rats_allowed(),
                              answer.re_attempt().equivalent_plmns_allowed()};
   }
   if (!past.in_attach() && answer.emm_cause() == 0) return reject;
-  return nas::AttachReject{.reject = reject, .t3402 = t3402};
+  nas::AttachReject attach{reject};
+  SetTimer(answer.has_t3402(), answer.t3402(), attach.t3402);
+  return attach;
 }
 
 void AddForecast(const policy::UeCircumstances& ue, v1::PastReject& past) {

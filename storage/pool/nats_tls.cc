@@ -3,6 +3,8 @@
 #include <sys/socket.h>
 #include <sys/time.h>
 
+#include <initializer_list>
+
 namespace esm::storage {
 namespace {
 
