@@ -1,4 +1,5 @@
-# The layers: nas <- policy <- storage <- server, with cli and client beside server.
+# The layers: nas <- policy <- storage <- server, with cli and client beside server,
+# and net below those three.
 # A layer's targets are visible to the group named for it, and to nothing below.
 
 package_group(

@@ -9,9 +9,9 @@
 #include "CLI/CLI.hpp"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "cli/command.h"
-#include "cli/output.h"
-#include "policy/file/values.h"
+#include "cli/command/command.h"
+#include "cli/command/output.h"
+#include "policy/yaml/values.h"
 #include "version.h"
 
 namespace esm::cli {

@@ -8,15 +8,15 @@
 #include <string_view>
 #include <utility>
 
-#include "client/answer.h"
-#include "client/builder.h"
-#include "client/channel.h"
-#include "client/dispatcher.h"
-#include "client/fallback.h"
-#include "client/host.h"
-#include "client/ledger.h"
-#include "client/request.h"
-#include "client/settings.h"
+#include "client/fallback/fallback.h"
+#include "client/messages/answer.h"
+#include "client/messages/builder.h"
+#include "client/messages/request.h"
+#include "client/transport/channel.h"
+#include "client/transport/dispatcher.h"
+#include "client/transport/host.h"
+#include "client/transport/open_calls.h"
+#include "client/transport/settings.h"
 #include "version.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is the C API's.
@@ -24,11 +24,11 @@ struct esmc_client {
   explicit esmc_client(esm::client::Settings given)
       : settings(std::move(given)),
         fallback(settings.fallback_policy),
-        ledger(settings.max_pending) {}
+        open_calls(settings.max_pending) {}
 
   const esm::client::Settings settings;
   esm::client::Fallback fallback;
-  esm::client::Ledger ledger;
+  esm::client::OpenCalls open_calls;
   // Last, so that its thread ends first.
   std::unique_ptr<esm::client::Dispatcher> dispatcher;
 };
@@ -70,7 +70,7 @@ absl::Status Open(const esmc_options* options, esmc_client*& opened) {
   if (!client->settings.fallback_policy.empty()) status.Update(client->fallback.Load());
   if (!status.ok()) return status;
   client->dispatcher =
-      std::make_unique<Dispatcher>(client->settings, client->ledger, client->fallback);
+      std::make_unique<Dispatcher>(client->settings, client->open_calls, client->fallback);
   opened = client.release();
   return absl::OkStatus();
 }
@@ -78,7 +78,7 @@ absl::Status Open(const esmc_options* options, esmc_client*& opened) {
 absl::Status Enqueue(esmc_client& client, const CallPtr& call, uint32_t timeout_ms) {
   call->timeout = timeout_ms != 0 ? std::chrono::milliseconds(timeout_ms) : client.settings.timeout;
   call->deadline = Clock::now() + call->timeout;
-  absl::Status status = client.ledger.Add(call);
+  absl::Status status = client.open_calls.Add(call);
   if (status.ok()) client.dispatcher->Wake();
   return status;
 }
@@ -88,9 +88,9 @@ void Ask(esmc_client& client, Builder& builder, uint64_t tag, uint32_t timeout_m
   const CallPtr& call = builder.call();
   call->tag = tag;
   if (const absl::Status fault = builder.Finish(); !fault.ok()) {
-    client.ledger.AddAnswer(std::make_unique<Answer>(call, fault, Origin()));
+    client.open_calls.AddAnswer(std::make_unique<Answer>(call, fault, Origin()));
   } else if (const absl::Status full = Enqueue(client, call, timeout_ms); !full.ok()) {
-    client.ledger.AddAnswer(client.fallback.Decide(call, std::string(full.message())));
+    client.open_calls.AddAnswer(client.fallback.Decide(call, std::string(full.message())));
   }
 }
 
@@ -180,15 +180,16 @@ esmc_status esmc_submit_decide_mobility(esmc_client* client,
 
 esmc_status esmc_cancel(esmc_client* client, uint64_t tag) {
   return impl::WithClient(client, [&] {
-    return client->ledger.Cancel(tag) ? absl::OkStatus()
-                                      : absl::NotFoundError("no request with this tag is pending");
+    return client->open_calls.Cancel(tag)
+               ? absl::OkStatus()
+               : absl::NotFoundError("no request with this tag is pending");
   });
 }
 
-int esmc_fd(const esmc_client* client) { return client == nullptr ? -1 : client->ledger.fd(); }
+int esmc_fd(const esmc_client* client) { return client == nullptr ? -1 : client->open_calls.fd(); }
 
 esmc_answer* esmc_next_answer(esmc_client* client) {
-  return client == nullptr ? nullptr : client->ledger.TakeAnswer().release();
+  return client == nullptr ? nullptr : client->open_calls.TakeAnswer().release();
 }
 
 void esmc_answer_free(esmc_answer* answer) { delete static_cast<impl::Answer*>(answer); }
@@ -209,7 +210,7 @@ esmc_status esmc_decide(esmc_client* client, const esmc_decide_request* request,
                            call->awaited = true;
                            absl::Status status = impl::Enqueue(*client, call, timeout_ms);
                            if (!status.ok()) return status;
-                           return client->ledger.Await(*call);
+                           return client->open_calls.Await(*call);
                          });
 }
 

@@ -1,7 +1,7 @@
 // The C boundary of the calls that build a request.
-#include "client/answer.h"
-#include "client/builder.h"
 #include "client/esmclient.h"
+#include "client/messages/answer.h"
+#include "client/messages/builder.h"
 
 namespace {
 

@@ -1,5 +1,5 @@
 // Writes what the network answers, and reads it back. Writes whatever it is given: which IEs are
-// legal is the business of policy/gate.h.
+// legal is the business of policy/gate/gate.h.
 #pragma once
 
 #include <cstdint>

@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "CLI/CLI.hpp"
-#include "policy/file/values.h"
-#include "server/default_address.h"
-#include "server/log.h"
-#include "server/options.h"
-#include "server/run.h"
+#include "net/default_address.h"
+#include "policy/yaml/values.h"
+#include "server/log/log.h"
+#include "server/node/server_options.h"
+#include "server/process/run.h"
 #include "version.h"
 
 namespace esm::server {
@@ -54,7 +54,7 @@ class Flags {
   const Options& Parse(int argc, char** argv) {
     app_.parse(argc, argv);
     for (const std::string& text : listen_) {
-      options_.access.listen.push_back(ValueOf("--listen", ListenAddress::Parse(text)));
+      options_.access.listen.push_back(ValueOf("--listen", net::ListenAddress::Parse(text)));
     }
     const absl::Status access = CheckAccessOptions(options_.access);
     if (!access.ok()) throw CLI::ValidationError(std::string(access.message()));
@@ -165,7 +165,7 @@ class Flags {
     Group("Monitoring");
     AccessOptions& access = options_.access;
     const auto set_metrics = [&access](const std::string& text) {
-      access.metrics_listen = ValueOf("--metrics-listen", ListenAddress::Parse(text));
+      access.metrics_listen = ValueOf("--metrics-listen", net::ListenAddress::Parse(text));
     };
     auto* metrics = AddParsed("--metrics-listen", "HOST:PORT", set_metrics,
                               "Serve Prometheus metrics at /metrics");
@@ -173,7 +173,7 @@ class Flags {
                   "Serve them beyond loopback")
         ->needs(metrics);
 
-    observe::DecisionLogOptions& log = options_.decision_log;
+    DecisionLogOptions& log = options_.decision_log;
     auto* path = Add("--decision-log", "FILE", log.path, "Write decisions as JSON lines");
     const auto set_sample = [&log](const std::string& text) {
       log.sample = ValueOf("--decision-log-sample", policy::ParseShare(text));
@@ -224,7 +224,7 @@ class Flags {
   const CLI::Validator not_empty_{
       [](const std::string& value) { return value.empty() ? "needs a value" : ""; }, ""};
   Options options_;
-  std::vector<std::string> listen_ = {std::string(kDefaultAddress)};
+  std::vector<std::string> listen_ = {std::string(net::kDefaultAddress)};
 };
 
 int Main(int argc, char** argv) {

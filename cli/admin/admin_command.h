@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "cli/command.h"
+#include "cli/command/command.h"
+#include "cli/command/output.h"
 #include "cli/connection/connection.h"
-#include "cli/output.h"
 #include "esm/v1/admin.pb.h"
 
 namespace esm::cli {

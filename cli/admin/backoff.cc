@@ -11,8 +11,8 @@
 #include "cli/admin/describe.h"
 #include "nas/apn.h"
 #include "nas/digits.h"
-#include "storage/describe_record.h"
-#include "storage/disk/offline.h"
+#include "storage/store/describe_record.h"
+#include "storage/store/stopped_store.h"
 
 namespace esm::cli {
 namespace {

@@ -4,8 +4,8 @@
 #include "absl/strings/str_join.h"
 #include "cli/admin/admin_command.h"
 #include "cli/admin/describe.h"
-#include "cli/flag_reader.h"
-#include "policy/proto_time.h"
+#include "cli/command/flag_reader.h"
+#include "policy/api/proto_time.h"
 
 namespace esm::cli {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "cli/output.h"
+#include "cli/command/output.h"
 #include "nas/timer.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
 
 namespace esm::cli {
 namespace {

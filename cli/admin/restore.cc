@@ -5,11 +5,11 @@
 #include <vector>
 
 #include "cli/admin/describe.h"
-#include "cli/command.h"
-#include "cli/output.h"
+#include "cli/command/command.h"
+#include "cli/command/output.h"
 #include "google/protobuf/struct.pb.h"
-#include "policy/proto_time.h"
-#include "storage/disk/offline.h"
+#include "policy/api/proto_time.h"
+#include "storage/store/stopped_store.h"
 
 namespace esm::cli {
 namespace {

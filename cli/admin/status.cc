@@ -5,7 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "cli/admin/admin_command.h"
 #include "cli/admin/describe.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
 
 namespace esm::cli {
 namespace {

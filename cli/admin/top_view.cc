@@ -9,8 +9,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "cli/admin/describe.h"
-#include "cli/output.h"
-#include "policy/proto_time.h"
+#include "cli/command/output.h"
+#include "policy/api/proto_time.h"
 
 namespace esm::cli {
 namespace {

@@ -12,8 +12,8 @@
 #include "nas/digits.h"
 #include "nas/downlink.h"
 #include "nas/timer.h"
-#include "policy/file/values.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
+#include "policy/yaml/values.h"
 
 namespace esm::cli {
 namespace {

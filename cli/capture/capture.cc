@@ -13,8 +13,8 @@
 #include "cli/capture/ue_directory.h"
 #include "nas/downlink.h"
 #include "nas/uplink.h"
-#include "policy/api_values.h"
-#include "policy/request.h"
+#include "policy/api/values.h"
+#include "policy/request/request.h"
 
 namespace esm::cli {
 namespace {

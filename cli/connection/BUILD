@@ -5,26 +5,13 @@ package(default_visibility = [
 
 cc_library(
     name = "connection",
-    srcs = ["connection.cc"],
-    hdrs = ["connection.h"],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
-        ":tls",
-        "//cli:command",
-        "//cli:flag_reader",
+        "//cli/command",
+        "//net",
         "//proto:decision_proto",
-        "//server:default_address",
-        "//server/access:pem",
         "//third_party:grpc",
-    ],
-)
-
-cc_library(
-    name = "tls",
-    srcs = ["tls.cc"],
-    hdrs = ["tls.h"],
-    deps = [
-        "//server/access:listen_address",
-        "//server/access:pem",
         "//third_party:openssl",
     ],
 )

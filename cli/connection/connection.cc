@@ -8,13 +8,13 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
-#include "cli/flag_reader.h"
+#include "cli/command/flag_reader.h"
 #include "grpc/support/log.h"
 #include "grpcpp/client_context.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
-#include "server/access/pem.h"
-#include "server/default_address.h"
+#include "net/default_address.h"
+#include "net/pem.h"
 
 namespace esm::cli {
 namespace {
@@ -24,9 +24,9 @@ using google::protobuf::Message;
 std::string DefaultServer() {
   const char* named = std::getenv("ESMD_SERVER");
   if (named != nullptr && *named != '\0') return named;
-  const std::string socket(server::kServiceSocket);
+  const std::string socket(net::kServiceSocket);
   if (access(socket.c_str(), F_OK) == 0) return "unix:" + socket;
-  return std::string(server::kDefaultAddress);
+  return std::string(net::kDefaultAddress);
 }
 
 // A bare number counts seconds.
@@ -39,7 +39,7 @@ absl::StatusOr<absl::Duration> ParseTimeout(const std::string& text) {
 }
 
 absl::Status CheckUsage(const ConnectionOptions& options) {
-  const auto address = server::ListenAddress::Parse(options.server);
+  const auto address = net::ListenAddress::Parse(options.server);
   if (!address.ok()) return UsageError("--server: " + std::string(address.status().message()));
   if (options.tls.cert.empty() != options.tls.key.empty()) {
     return UsageError("--tls-cert and --tls-key go together");
@@ -54,12 +54,12 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const TlsO
   if (!tls.enabled()) return grpc::InsecureChannelCredentials();
   grpc::SslCredentialsOptions pem;
   if (!tls.ca.empty()) {
-    const absl::StatusOr<std::string> authorities = server::ReadAuthorities(tls.ca);
+    const absl::StatusOr<std::string> authorities = net::ReadAuthorities(tls.ca);
     if (!authorities.ok()) return authorities.status();
     pem.pem_root_certs = *authorities;
   }
   if (!tls.cert.empty()) {
-    const absl::StatusOr<server::Identity> identity = server::ReadIdentity(tls.cert, tls.key);
+    const absl::StatusOr<net::Identity> identity = net::ReadIdentity(tls.cert, tls.key);
     if (!identity.ok()) return identity.status();
     pem.pem_cert_chain = identity->cert;
     pem.pem_private_key = identity->key;
@@ -68,7 +68,7 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const TlsO
 }
 
 std::string WhyUnreachable(const ConnectionOptions& options, const std::string& grpc_message) {
-  std::string tls = DiagnoseTls(*server::ListenAddress::Parse(options.server), options.tls);
+  std::string tls = DiagnoseTls(*net::ListenAddress::Parse(options.server), options.tls);
   if (!tls.empty()) return tls;
   // The cause is the last of gRPC's several clauses.
   const size_t clause = grpc_message.rfind(": ");

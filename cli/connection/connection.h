@@ -8,7 +8,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "cli/command.h"
+#include "cli/command/command.h"
 #include "cli/connection/tls.h"
 #include "esm/v1/decision.pb.h"
 

@@ -13,7 +13,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
-#include "server/access/pem.h"
+#include "net/pem.h"
 
 namespace esm::cli {
 namespace {
@@ -21,7 +21,7 @@ namespace {
 constexpr int kPatienceSeconds = 3;
 
 // Null if the server takes no connection.
-BIO* Connect(const server::ListenAddress& address) {
+BIO* Connect(const net::ListenAddress& address) {
   BIO* connection = BIO_new_connect(address.ToString().c_str());
   BIO_set_nbio(connection, 1);
   const time_t deadline = time(nullptr) + kPatienceSeconds;
@@ -103,8 +103,8 @@ std::string DiagnoseClientCertificate(SSL* ssl, const TlsOptions& tls) {
   if (SSL_get_certificate(ssl) == nullptr) {
     return "the server requires a client certificate: pass --tls-cert and --tls-key";
   }
-  const absl::StatusOr<server::Identity> identity = server::ReadIdentity(tls.cert, tls.key);
-  std::string fault = identity.ok() ? server::DescribeInvalidity(*identity, absl::Now()) : "";
+  const absl::StatusOr<net::Identity> identity = net::ReadIdentity(tls.cert, tls.key);
+  std::string fault = identity.ok() ? net::DescribeInvalidity(*identity, absl::Now()) : "";
   if (fault.empty()) fault = DescribeUnknownIssuer(ssl);
   if (fault.empty()) fault = "seems to have been refused: see the server's log";
   return absl::StrFormat("the client certificate %s %s", tls.cert, fault);
@@ -112,7 +112,7 @@ std::string DiagnoseClientCertificate(SSL* ssl, const TlsOptions& tls) {
 
 }  // namespace
 
-std::string DiagnoseTls(const server::ListenAddress& address, const TlsOptions& tls) {
+std::string DiagnoseTls(const net::ListenAddress& address, const TlsOptions& tls) {
   if (address.is_unix()) return "";
   BIO* connection = Connect(address);
   if (connection == nullptr) return "";

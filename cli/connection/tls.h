@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "server/access/listen_address.h"
+#include "net/listen_address.h"
 
 namespace esm::cli {
 
@@ -19,6 +19,6 @@ struct TlsOptions {
 
 // Says what about TLS keeps this client from the server, by trying a handshake of its own: gRPC
 // reports every such failure as a closed socket. Empty if it finds nothing.
-std::string DiagnoseTls(const server::ListenAddress& address, const TlsOptions& tls);
+std::string DiagnoseTls(const net::ListenAddress& address, const TlsOptions& tls);
 
 }  // namespace esm::cli

@@ -4,70 +4,49 @@ package(default_visibility = [
 ])
 
 cc_library(
+    name = "inspect",
+    srcs = glob(
+        ["*.cc"],
+        exclude = [
+            "causes.cc",
+            "decide.cc",
+            "decode.cc",
+        ],
+    ),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//cli/command",
+        "//nas:downlink",
+        "//nas:padding",
+        "//policy/api",
+        "//policy/gate",
+        "//policy/request",
+        "//policy/yaml",
+        "//proto:decision_proto",
+    ],
+)
+
+# Subcommands register themselves, so no symbol holds them in the link.
+cc_library(
     name = "commands",
     srcs = [
         "causes.cc",
-        "context_flags.cc",
-        "context_flags.h",
         "decide.cc",
         "decode.cc",
-        "release_flag.h",
-        "request_input.cc",
-        "request_input.h",
     ],
     deps = [
-        ":answer_text",
-        ":pasted_hex",
-        ":written_request",
-        "//cli:command",
-        "//cli:flag_reader",
-        "//cli:output",
-        "//cli:policy_file",
+        "//cli/command",
         "//cli/connection",
+        "//cli/inspect",
+        "//nas:downlink",
         "//nas:padding",
-        "//policy:offline",
+        "//nas:tft",
+        "//nas:uplink",
+        "//policy/decision",
+        "//policy/gate",
+        "//policy/ue",
+        "//policy/yaml",
         "//third_party:nlohmann_json",
     ],
     alwayslink = True,
-)
-
-cc_library(
-    name = "answer_text",
-    srcs = ["answer_text.cc"],
-    hdrs = ["answer_text.h"],
-    deps = [
-        "//cli:output",
-        "//nas:cause",
-        "//nas:downlink",
-        "//nas:timer",
-        "//nas:types",
-        "//proto:decision_proto",
-    ],
-)
-
-cc_library(
-    name = "pasted_hex",
-    srcs = [
-        "hex_dump.cc",
-        "hex_dump.h",
-        "pasted_hex.cc",
-    ],
-    hdrs = ["pasted_hex.h"],
-    deps = [
-        "//nas:hex",
-        "//nas:padding",
-        "//third_party:absl",
-    ],
-)
-
-cc_library(
-    name = "written_request",
-    srcs = ["written_request.cc"],
-    hdrs = ["written_request.h"],
-    deps = [
-        ":pasted_hex",
-        "//policy:api_values",
-        "//policy/file:document",
-        "//proto:decision_proto",
-    ],
 )

@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "cli/output.h"
+#include "cli/command/output.h"
 #include "nas/cause.h"
 #include "nas/downlink.h"
 #include "nas/timer.h"

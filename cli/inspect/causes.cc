@@ -2,10 +2,10 @@
 #include <iostream>
 
 #include "absl/strings/str_format.h"
-#include "cli/command.h"
+#include "cli/command/command.h"
 #include "cli/inspect/release_flag.h"
 #include "nas/cause.h"
-#include "policy/inclusion.h"
+#include "policy/gate/inclusion.h"
 
 namespace esm::cli {
 namespace {

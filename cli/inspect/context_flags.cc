@@ -5,9 +5,9 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
-#include "cli/flag_reader.h"
-#include "policy/file/text.h"
-#include "policy/request.h"
+#include "cli/command/flag_reader.h"
+#include "policy/request/request.h"
+#include "policy/yaml/text.h"
 
 namespace esm::cli {
 namespace {

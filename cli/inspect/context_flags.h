@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "cli/command.h"
+#include "cli/command/command.h"
 #include "esm/v1/decision.pb.h"
 
 namespace esm::cli {

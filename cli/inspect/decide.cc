@@ -7,17 +7,17 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
-#include "cli/command.h"
+#include "cli/command/command.h"
+#include "cli/command/flag_reader.h"
+#include "cli/command/output.h"
+#include "cli/command/policy_file.h"
 #include "cli/connection/connection.h"
-#include "cli/flag_reader.h"
 #include "cli/inspect/answer_text.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/request_input.h"
 #include "cli/inspect/written_request.h"
-#include "cli/output.h"
-#include "cli/policy_file.h"
-#include "policy/file/text.h"
-#include "policy/offline.h"
+#include "policy/decision/offline.h"
+#include "policy/yaml/text.h"
 
 namespace esm::cli {
 namespace {

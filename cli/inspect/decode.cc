@@ -2,19 +2,19 @@
 #include <iostream>
 
 #include "absl/strings/str_format.h"
-#include "cli/command.h"
-#include "cli/flag_reader.h"
+#include "cli/command/command.h"
+#include "cli/command/flag_reader.h"
+#include "cli/command/output.h"
 #include "cli/inspect/answer_text.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/release_flag.h"
-#include "cli/output.h"
 #include "nas/downlink.h"
 #include "nas/padding.h"
 #include "nas/tft.h"
 #include "nas/uplink.h"
 #include "nlohmann/json.hpp"
-#include "policy/forecast.h"
-#include "policy/inclusion.h"
+#include "policy/gate/inclusion.h"
+#include "policy/ue/forecast.h"
 
 namespace esm::cli {
 namespace {

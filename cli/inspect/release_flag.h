@@ -3,8 +3,8 @@
 #include <cstdint>
 
 #include "absl/status/statusor.h"
-#include "cli/command.h"
-#include "policy/inclusion.h"
+#include "cli/command/command.h"
+#include "policy/gate/inclusion.h"
 
 namespace esm::cli {
 

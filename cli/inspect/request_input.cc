@@ -2,10 +2,10 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/time.h"
-#include "cli/flag_reader.h"
+#include "cli/command/flag_reader.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/written_request.h"
-#include "policy/api_values.h"
+#include "policy/api/values.h"
 
 namespace esm::cli {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "cli/command.h"
+#include "cli/command/command.h"
 #include "cli/inspect/context_flags.h"
 #include "esm/v1/decision.pb.h"
 

@@ -12,9 +12,9 @@
 #include "cli/inspect/pasted_hex.h"
 #include "google/protobuf/struct.pb.h"
 #include "google/protobuf/util/json_util.h"
-#include "policy/api_values.h"
-#include "policy/file/schema.h"
-#include "policy/file/values.h"
+#include "policy/api/values.h"
+#include "policy/yaml/schema.h"
+#include "policy/yaml/values.h"
 
 namespace esm::cli {
 namespace {

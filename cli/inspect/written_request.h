@@ -5,8 +5,8 @@
 
 #include "absl/status/statusor.h"
 #include "esm/v1/decision.pb.h"
-#include "policy/file/diagnostic.h"
-#include "policy/file/yaml.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::cli {
 

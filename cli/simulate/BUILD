@@ -4,73 +4,31 @@ package(default_visibility = [
 ])
 
 cc_library(
+    name = "simulate",
+    srcs = glob(
+        ["*.cc"],
+        exclude = ["simulate.cc"],
+    ),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//cli/command",
+        "//nas:downlink",
+        "//policy/decision",
+        "//policy/model",
+        "//policy/ue",
+        "//proto:decision_proto",
+        "//third_party:nlohmann_json",
+    ],
+)
+
+# Subcommands register themselves, so no symbol holds them in the link.
+cc_library(
     name = "commands",
     srcs = ["simulate.cc"],
     deps = [
-        ":comparison",
-        ":report",
-        "//cli:command",
-        "//cli:flag_reader",
-        "//cli:policy_file",
-        "//nas:apn",
-        "//nas:digits",
-        "//policy/file:document",
+        "//cli/command",
+        "//cli/simulate",
+        "//policy/yaml",
     ],
     alwayslink = True,
-)
-
-cc_library(
-    name = "simulation",
-    srcs = ["simulation.cc"],
-    hdrs = [
-        "simulation.h",
-        "storm.h",
-        "token_bucket.h",
-    ],
-    deps = [
-        "//nas:downlink",
-        "//policy/ue",
-    ],
-)
-
-cc_library(
-    name = "comparison",
-    srcs = [
-        "comparison.cc",
-        "policy_network.cc",
-        "timer_network.cc",
-    ],
-    hdrs = [
-        "comparison.h",
-        "policy_network.h",
-        "timer_network.h",
-    ],
-    deps = [
-        ":simulation",
-        "//cli:output",
-        "//nas:apn",
-        "//nas:digits",
-        "//nas:downlink",
-        "//policy:offline",
-    ],
-)
-
-cc_library(
-    name = "report",
-    srcs = [
-        "plot.cc",
-        "plot.h",
-        "report.cc",
-        "summary.cc",
-    ],
-    hdrs = [
-        "report.h",
-        "summary.h",
-    ],
-    deps = [
-        ":comparison",
-        "//cli:output",
-        "//nas:timer",
-        "//third_party:nlohmann_json",
-    ],
 )

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
-#include "cli/output.h"
+#include "cli/command/output.h"
 #include "cli/simulate/simulation.h"
 #include "cli/simulate/timer_network.h"
 #include "nas/apn.h"

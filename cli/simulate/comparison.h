@@ -6,7 +6,7 @@
 #include "absl/status/statusor.h"
 #include "cli/simulate/policy_network.h"
 #include "cli/simulate/storm.h"
-#include "policy/policy.h"
+#include "policy/model/policy.h"
 
 namespace esm::cli {
 

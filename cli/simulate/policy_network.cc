@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "nas/apn.h"
 #include "nas/digits.h"
-#include "policy/offline.h"
+#include "policy/decision/offline.h"
 
 namespace esm::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include "absl/time/time.h"
 #include "cli/simulate/simulation.h"
 #include "esm/v1/decision.pb.h"
-#include "policy/policy.h"
+#include "policy/model/policy.h"
 
 namespace esm::cli {
 

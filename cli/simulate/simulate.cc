@@ -9,15 +9,15 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "cli/command.h"
-#include "cli/flag_reader.h"
-#include "cli/policy_file.h"
+#include "cli/command/command.h"
+#include "cli/command/flag_reader.h"
+#include "cli/command/policy_file.h"
 #include "cli/simulate/comparison.h"
 #include "cli/simulate/report.h"
 #include "cli/simulate/summary.h"
 #include "nas/apn.h"
 #include "nas/digits.h"
-#include "policy/file/values.h"
+#include "policy/yaml/values.h"
 
 namespace esm::cli {
 namespace {

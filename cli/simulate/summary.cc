@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "cli/output.h"
+#include "cli/command/output.h"
 #include "nas/timer.h"
 #include "nlohmann/json.hpp"
 

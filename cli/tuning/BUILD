@@ -4,31 +4,26 @@ package(default_visibility = [
 ])
 
 cc_library(
-    name = "commands",
-    srcs = [
-        "check.cc",
-        "diagnostics.cc",
-        "diagnostics.h",
-        "expectation.cc",
-        "expectation.h",
-        "test.cc",
-        "test_device.cc",
-        "test_device.h",
-        "test_file.cc",
-        "test_file.h",
-    ],
+    name = "tuning",
+    srcs = glob(
+        ["*.cc"],
+        exclude = ["json_schema.cc"],
+    ),
+    hdrs = glob(["*.h"]),
     deps = [
-        "//cli:command",
-        "//cli:output",
-        "//cli/inspect:pasted_hex",
-        "//cli/inspect:written_request",
-        "//policy:api_values",
-        "//policy:offline",
-        "//policy:proto_time",
-        "//policy/file:document",
-        "//policy/file:load",
+        "//cli/command",
+        "//cli/inspect",
+        "//policy/api",
+        "//policy/decision",
+        "//policy/file",
+        "//policy/model",
+        "//policy/request",
+        "//policy/ue",
+        "//policy/yaml",
+        "//proto:decision_proto",
         "//proto:policy_test_proto",
     ],
+    # Subcommands register themselves, so no symbol holds them in the link.
     alwayslink = True,
 )
 
@@ -38,7 +33,8 @@ cc_binary(
     name = "json_schema",
     srcs = ["json_schema.cc"],
     deps = [
-        "//policy/file:document",
+        "//policy/yaml",
+        "//proto:policy_proto",
         "//third_party:nlohmann_json",
     ],
 )

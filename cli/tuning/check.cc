@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "cli/command.h"
-#include "cli/output.h"
+#include "cli/command/command.h"
+#include "cli/command/output.h"
 #include "cli/tuning/diagnostics.h"
 #include "policy/file/load.h"
 

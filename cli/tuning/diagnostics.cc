@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-#include "cli/output.h"
+#include "cli/command/output.h"
 
 namespace esm::cli {
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "esm/v1/policy_test.pb.h"
-#include "policy/file/diagnostic.h"
+#include "policy/yaml/diagnostic.h"
 
 namespace esm::cli {
 

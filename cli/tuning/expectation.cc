@@ -1,16 +1,16 @@
 #include "cli/tuning/expectation.h"
 
 #include "absl/strings/str_format.h"
+#include "cli/command/output.h"
 #include "cli/inspect/pasted_hex.h"
-#include "cli/output.h"
 #include "nas/apn.h"
 #include "nas/cause.h"
 #include "nas/timer.h"
-#include "policy/file/ranges.h"
-#include "policy/file/schema.h"
-#include "policy/file/text.h"
-#include "policy/file/values.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
+#include "policy/yaml/ranges.h"
+#include "policy/yaml/schema.h"
+#include "policy/yaml/text.h"
+#include "policy/yaml/values.h"
 
 namespace esm::cli {
 namespace {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "esm/v1/decision.pb.h"
-#include "policy/capacity.h"
-#include "policy/file/diagnostic.h"
-#include "policy/file/yaml.h"
+#include "policy/model/capacity.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::cli {
 

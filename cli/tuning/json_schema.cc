@@ -9,8 +9,8 @@
 #include "google/protobuf/descriptor.h"
 #include "google/protobuf/descriptor.pb.h"
 #include "nlohmann/json.hpp"
-#include "policy/file/schema.h"
-#include "policy/file/text.h"
+#include "policy/yaml/schema.h"
+#include "policy/yaml/text.h"
 
 namespace esm::cli {
 namespace {

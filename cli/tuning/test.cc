@@ -6,14 +6,14 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "cli/command.h"
-#include "cli/output.h"
+#include "cli/command/command.h"
+#include "cli/command/output.h"
 #include "cli/tuning/diagnostics.h"
 #include "cli/tuning/test_device.h"
 #include "cli/tuning/test_file.h"
 #include "nas/digits.h"
+#include "policy/decision/offline.h"
 #include "policy/file/load.h"
-#include "policy/offline.h"
 
 namespace esm::cli {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "absl/time/time.h"
 #include "esm/v1/decision.pb.h"
-#include "policy/capacity.h"
-#include "policy/request.h"
+#include "policy/model/capacity.h"
+#include "policy/request/request.h"
 #include "policy/ue/ue.h"
 
 namespace esm::cli {

@@ -6,10 +6,10 @@
 #include "absl/strings/str_format.h"
 #include "cli/inspect/written_request.h"
 #include "esm/v1/policy_test.pb.h"
-#include "policy/file/schema.h"
-#include "policy/file/text.h"
-#include "policy/file/values.h"
-#include "policy/file/yaml.h"
+#include "policy/yaml/schema.h"
+#include "policy/yaml/text.h"
+#include "policy/yaml/values.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include "absl/time/time.h"
 #include "cli/tuning/expectation.h"
 #include "esm/v1/decision.pb.h"
-#include "policy/file/diagnostic.h"
+#include "policy/yaml/diagnostic.h"
 
 namespace esm::cli {
 

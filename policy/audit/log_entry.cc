@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "nas/uplink.h"
-#include "policy/request.h"
+#include "policy/request/request.h"
 
 namespace esm::policy {
 namespace {

@@ -1,8 +1,18 @@
 package(default_visibility = ["//:policy_users"])
 
 cc_library(
-    name = "device_history",
-    srcs = ["device_history.cc"],
-    hdrs = ["device_history.h"],
-    deps = ["//policy"],
+    name = "decision",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//nas:downlink",
+        "//policy/api",
+        "//policy/gate",
+        "//policy/model",
+        "//policy/pacing",
+        "//policy/request",
+        "//policy/state",
+        "//policy/steps",
+        "//proto:decision_proto",
+    ],
 )

@@ -7,8 +7,9 @@
 #include "absl/strings/str_format.h"
 #include "esm/v1/policy.pb.h"
 #include "policy/file/timers.h"
-#include "policy/file/values.h"
 #include "policy/file/when.h"
+#include "policy/lint/suggest_apn.h"
+#include "policy/yaml/values.h"
 
 namespace esm::policy {
 namespace {
@@ -91,16 +92,6 @@ std::string ReadKnownApn(const Node* name, const Policy& policy, Report& report)
                                               SuggestApn(*apn, policy)));
   }
   return apn.value_or("");
-}
-
-std::string SuggestApn(const std::string& name, const Policy& policy) {
-  constexpr size_t kMostSearched = 500;
-  if (policy.apns.size() > kMostSearched) return {};
-  std::vector<std::string> names;
-  names.reserve(policy.apns.size());
-  for (const auto& [known, apn] : policy.apns) names.push_back(known);
-  std::sort(names.begin(), names.end());
-  return Suggest(name, names);
 }
 
 }  // namespace esm::policy

@@ -3,9 +3,9 @@
 
 #include <string>
 
-#include "policy/file/diagnostic.h"
-#include "policy/file/yaml.h"
-#include "policy/policy.h"
+#include "policy/model/policy.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::policy {
 
@@ -13,8 +13,5 @@ void ReadApns(const Node& root, Policy& policy, Report& report);
 
 // The name of an APN that the policy must have. Empty for null. Requires ReadApns().
 std::string ReadKnownApn(const Node* name, const Policy& policy, Report& report);
-
-// To end a message about an APN that the policy lacks.
-std::string SuggestApn(const std::string& name, const Policy& policy);
 
 }  // namespace esm::policy

@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "policy/file/schema.h"
 #include "policy/file/timers.h"
-#include "policy/file/values.h"
-#include "policy/inclusion.h"
+#include "policy/gate/inclusion.h"
+#include "policy/yaml/schema.h"
+#include "policy/yaml/values.h"
 
 namespace esm::policy {
 namespace {

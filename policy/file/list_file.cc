@@ -6,7 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
-#include "policy/file/text.h"
+#include "policy/yaml/text.h"
 
 namespace esm::policy {
 namespace {

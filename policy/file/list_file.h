@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
-#include "policy/file/diagnostic.h"
+#include "policy/yaml/diagnostic.h"
 
 namespace esm::policy {
 

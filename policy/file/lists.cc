@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "policy/file/values.h"
 #include "policy/lint/slips.h"
+#include "policy/yaml/values.h"
 
 namespace esm::policy {
 namespace {

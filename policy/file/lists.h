@@ -12,12 +12,12 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "policy/file/diagnostic.h"
 #include "policy/file/list_file.h"
 #include "policy/file/list_summary.h"
-#include "policy/file/text.h"
 #include "policy/file/version.h"
-#include "policy/file/yaml.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/text.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::policy {
 

@@ -4,21 +4,21 @@
 #include <utility>
 
 #include "esm/v1/policy.pb.h"
-#include "policy/file/acknowledge.h"
 #include "policy/file/apns.h"
 #include "policy/file/causes.h"
-#include "policy/file/dead_rules.h"
 #include "policy/file/lists.h"
-#include "policy/file/long_holds.h"
 #include "policy/file/rules.h"
-#include "policy/file/schema.h"
-#include "policy/file/text.h"
 #include "policy/file/timers.h"
-#include "policy/file/values.h"
 #include "policy/file/version.h"
 #include "policy/file/when.h"
-#include "policy/file/yaml.h"
+#include "policy/lint/acknowledge.h"
+#include "policy/lint/dead_rules.h"
+#include "policy/lint/long_holds.h"
 #include "policy/lint/slips.h"
+#include "policy/yaml/schema.h"
+#include "policy/yaml/text.h"
+#include "policy/yaml/values.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::policy {
 namespace {

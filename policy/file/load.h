@@ -6,11 +6,11 @@
 #include <string_view>
 #include <vector>
 
-#include "policy/file/diagnostic.h"
 #include "policy/file/list_summary.h"
-#include "policy/file/outline.h"
-#include "policy/file/text.h"
-#include "policy/policy.h"
+#include "policy/model/policy.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/outline.h"
+#include "policy/yaml/text.h"
 
 namespace esm::policy {
 

@@ -2,10 +2,10 @@
 // policy to have been read.
 #pragma once
 
-#include "policy/file/diagnostic.h"
 #include "policy/file/when.h"
-#include "policy/file/yaml.h"
-#include "policy/policy.h"
+#include "policy/model/policy.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::policy {
 

@@ -8,10 +8,10 @@
 #include "absl/strings/str_format.h"
 #include "esm/v1/policy.pb.h"
 #include "nas/timer.h"
-#include "policy/file/ranges.h"
-#include "policy/file/text.h"
-#include "policy/file/values.h"
-#include "policy/inclusion.h"
+#include "policy/gate/inclusion.h"
+#include "policy/yaml/ranges.h"
+#include "policy/yaml/text.h"
+#include "policy/yaml/values.h"
 
 namespace esm::policy {
 namespace {

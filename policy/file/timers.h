@@ -5,10 +5,10 @@
 #include <string>
 
 #include "nas/cause.h"
-#include "policy/capacity.h"
-#include "policy/file/diagnostic.h"
-#include "policy/file/yaml.h"
-#include "policy/policy.h"
+#include "policy/model/capacity.h"
+#include "policy/model/policy.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::policy {
 

@@ -8,12 +8,12 @@
 #include <utility>
 #include <vector>
 
-#include "policy/condition.h"
-#include "policy/enum_set.h"
-#include "policy/file/diagnostic.h"
 #include "policy/file/lists.h"
-#include "policy/file/values.h"
-#include "policy/file/yaml.h"
+#include "policy/model/condition.h"
+#include "policy/model/enum_set.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/values.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::policy {
 

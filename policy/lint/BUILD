@@ -1,11 +1,14 @@
+package(default_visibility = ["//:policy_users"])
+
 cc_library(
-    name = "slips",
-    srcs = ["slips.cc"],
-    hdrs = ["slips.h"],
-    visibility = ["//policy:__subpackages__"],
+    name = "lint",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
-        "//policy/file:document",
-        "//policy/file:printable",
-        "//third_party:absl",
+        "//policy/gate",
+        "//policy/model",
+        "//policy/state",
+        "//policy/ue",
+        "//policy/yaml",
     ],
 )

@@ -6,8 +6,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
-#include "policy/file/printable.h"
-#include "policy/file/values.h"
+#include "policy/yaml/printable.h"
+#include "policy/yaml/values.h"
 
 namespace esm::policy {
 namespace {

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "policy/file/diagnostic.h"
-#include "policy/file/warning.h"
-#include "policy/file/yaml.h"
+#include "policy/yaml/diagnostic.h"
+#include "policy/yaml/warning.h"
+#include "policy/yaml/yaml.h"
 
 namespace esm::policy {
 

@@ -2,12 +2,12 @@
 #include <algorithm>
 
 #include "nas/downlink.h"
-#include "policy/api_values.h"
-#include "policy/back_off.h"
-#include "policy/exemption.h"
-#include "policy/forecast.h"
-#include "policy/gate.h"
+#include "policy/api/values.h"
+#include "policy/gate/exemption.h"
+#include "policy/gate/gate.h"
+#include "policy/state/back_off.h"
 #include "policy/steps/steps.h"
+#include "policy/ue/forecast.h"
 
 namespace esm::policy {
 namespace {

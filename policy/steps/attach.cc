@@ -2,9 +2,9 @@
 #include <algorithm>
 
 #include "nas/downlink.h"
-#include "policy/api_values.h"
-#include "policy/back_off.h"
-#include "policy/gate.h"
+#include "policy/api/values.h"
+#include "policy/gate/gate.h"
+#include "policy/state/back_off.h"
 #include "policy/steps/steps.h"
 #include "policy/ue/timers.h"
 

@@ -10,14 +10,14 @@
 #include "esm/v1/decision.pb.h"
 #include "nas/cause.h"
 #include "nas/types.h"
-#include "policy/check.h"
-#include "policy/congestion/congestion.h"
-#include "policy/decide.h"
-#include "policy/moment.h"
-#include "policy/policy.h"
-#include "policy/record.h"
-#include "policy/request.h"
-#include "policy/state.h"
+#include "policy/model/check.h"
+#include "policy/model/policy.h"
+#include "policy/pacing/congestion.h"
+#include "policy/request/request.h"
+#include "policy/state/moment.h"
+#include "policy/state/record.h"
+#include "policy/steps/outcome.h"
+#include "policy/steps/state.h"
 
 namespace esm::policy {
 

@@ -1,8 +1,8 @@
 // Whether there is room for the request, and what a gateway's failure says about that (6.3.5).
 #include <algorithm>
 
-#include "policy/back_off.h"
-#include "policy/exemption.h"
+#include "policy/gate/exemption.h"
+#include "policy/state/back_off.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {

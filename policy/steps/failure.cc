@@ -1,6 +1,6 @@
 // The answer when the MME went ahead and failed.
-#include "policy/exemption.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
+#include "policy/gate/exemption.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {

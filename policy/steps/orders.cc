@@ -1,8 +1,8 @@
 // An operator's order to shed a device model or a rule's traffic. Unlike one for an APN, it comes
 // before the reject that the request would get, since a looping device takes no notice of that.
-#include "policy/back_off.h"
-#include "policy/congestion/order_key.h"
-#include "policy/exemption.h"
+#include "policy/gate/exemption.h"
+#include "policy/pacing/order_key.h"
+#include "policy/state/back_off.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "nas/downlink.h"
-#include "policy/api_values.h"
+#include "policy/api/values.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {

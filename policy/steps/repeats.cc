@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "absl/hash/hash.h"
-#include "policy/exemption.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
+#include "policy/gate/exemption.h"
 #include "policy/steps/steps.h"
 #include "policy/ue/timers.h"
 

@@ -1,10 +1,10 @@
-// The steps of a decision. policy/decide.cc has their order.
+// The steps of a decision. policy/decision/decide.cc has their order.
 #pragma once
 
 #include <optional>
 #include <string>
 
-#include "policy/condition.h"
+#include "policy/model/condition.h"
 #include "policy/steps/case.h"
 
 namespace esm::policy {

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "nas/apn.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {

@@ -2,23 +2,11 @@ package(default_visibility = ["//:policy_users"])
 
 cc_library(
     name = "ue",
-    srcs = [
-        "reaction.cc",
-        "ue.cc",
-    ],
-    hdrs = [
-        "android.h",
-        "reaction.h",
-        "ue.h",
-    ],
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
-        ":timers",
         "//nas:downlink",
-        "//policy:api_values",
+        "//policy/api",
+        "//proto:decision_proto",
     ],
-)
-
-cc_library(
-    name = "timers",
-    hdrs = ["timers.h"],
 )

@@ -6,7 +6,7 @@
 #include <variant>
 
 #include "absl/strings/str_format.h"
-#include "policy/api_values.h"
+#include "policy/api/values.h"
 
 namespace esm::policy {
 namespace {

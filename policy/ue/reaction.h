@@ -1,4 +1,4 @@
-// What one message does to a conforming UE. policy/forecast.h puts it into words, and
+// What one message does to a conforming UE. policy/ue/forecast.h puts it into words, and
 // policy/ue/ue.h keeps the timers and the counter that result.
 #pragma once
 

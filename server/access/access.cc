@@ -11,7 +11,7 @@ namespace {
 
 bool IsLoopbackPeer(const std::string& peer) {
   if (!peer.starts_with("ipv4:") && !peer.starts_with("ipv6:")) return false;
-  const absl::StatusOr<ListenAddress> address = ListenAddress::Parse(
+  const absl::StatusOr<net::ListenAddress> address = net::ListenAddress::Parse(
       absl::StrReplaceAll(peer.substr(peer.find(':') + 1), {{"%5B", "["}, {"%5D", "]"}}));
   return address.ok() && address->is_local();
 }
@@ -31,14 +31,15 @@ absl::Status CheckMetricsListener(const AccessOptions& options) {
 }
 
 absl::Status CheckRpcListeners(const AccessOptions& options) {
-  if (!options.tls.cert.empty() && std::ranges::all_of(options.listen, &ListenAddress::is_unix)) {
+  if (!options.tls.cert.empty() &&
+      std::ranges::all_of(options.listen, &net::ListenAddress::is_unix)) {
     return absl::InvalidArgumentError(
         "--tls-cert needs a --listen=HOST:PORT: a Unix socket does not use TLS");
   }
   if (!options.tls.client_ca.empty() || options.allow_unauthenticated_clients) {
     return absl::OkStatus();
   }
-  const auto open = std::ranges::find_if_not(options.listen, &ListenAddress::is_local);
+  const auto open = std::ranges::find_if_not(options.listen, &net::ListenAddress::is_local);
   if (open == options.listen.end()) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrFormat(
       "anyone who can reach %s could set and clear back-offs: use mutual TLS (--tls-cert, "

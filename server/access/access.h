@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/access/listen_address.h"
+#include "net/listen_address.h"
 
 namespace esm::server {
 
@@ -19,14 +19,14 @@ struct TlsFiles {
 };
 
 struct AccessOptions {
-  std::vector<ListenAddress> listen;
+  std::vector<net::ListenAddress> listen;
   // For every TCP listener. The permissions of its file guard a Unix socket.
   TlsFiles tls;
   std::vector<std::string> admin_identities;
   bool allow_unauthenticated_clients = false;
 
   // Plain HTTP.
-  std::optional<ListenAddress> metrics_listen;
+  std::optional<net::ListenAddress> metrics_listen;
   bool allow_unauthenticated_metrics = false;
 };
 

@@ -9,10 +9,10 @@ namespace esm::server {
 namespace {
 
 absl::StatusOr<TlsMaterial> Read(const TlsFiles& files) {
-  absl::StatusOr<Identity> identity = ReadIdentity(files.cert, files.key);
+  absl::StatusOr<net::Identity> identity = net::ReadIdentity(files.cert, files.key);
   if (!identity.ok()) return identity.status();
   if (files.client_ca.empty()) return TlsMaterial{*std::move(identity)};
-  absl::StatusOr<std::string> authorities = ReadAuthorities(files.client_ca);
+  absl::StatusOr<std::string> authorities = net::ReadAuthorities(files.client_ca);
   if (!authorities.ok()) return authorities.status();
   return TlsMaterial{*std::move(identity), *std::move(authorities)};
 }
@@ -48,7 +48,7 @@ std::shared_ptr<const TlsMaterial> Certificates::current() const {
 std::string Certificates::Problem(absl::Time now) const {
   const std::lock_guard lock(mutex_);
   if (!refresh_error_.empty()) return "the earlier TLS files stay in force: " + refresh_error_;
-  const std::string invalidity = DescribeInvalidity(current_->identity, now);
+  const std::string invalidity = net::DescribeInvalidity(current_->identity, now);
   return invalidity.empty() ? ""
                             : absl::StrFormat("the certificate %s %s", files_.cert, invalidity);
 }

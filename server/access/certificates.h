@@ -6,14 +6,14 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "net/pem.h"
 #include "server/access/access.h"
-#include "server/access/pem.h"
 
 namespace esm::server {
 
 // The contents of TlsFiles, checked.
 struct TlsMaterial {
-  Identity identity;
+  net::Identity identity;
   std::string client_ca;
 
   bool operator==(const TlsMaterial&) const = default;

@@ -7,8 +7,8 @@
 
 #include "absl/time/time.h"
 #include "esm/v1/decision.pb.h"
-#include "policy/policy.h"
-#include "policy/request.h"
+#include "policy/model/policy.h"
+#include "policy/request/request.h"
 
 namespace esm::recall {
 

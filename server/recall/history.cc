@@ -11,7 +11,7 @@
 
 #include "absl/strings/str_format.h"
 #include "nas/timer.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
 #include "server/recall/fields.h"
 
 namespace esm::recall {

@@ -17,8 +17,8 @@
 #include "esm/v1/admin.pb.h"
 #include "nas/digits.h"
 #include "server/recall/event.h"
-#include "server/recall/options.h"
 #include "server/recall/page_file.h"
+#include "server/recall/recall_options.h"
 #include "server/recall/texts.h"
 
 namespace esm::recall {

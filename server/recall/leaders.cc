@@ -6,7 +6,7 @@
 
 #include "nas/cause.h"
 #include "nas/digits.h"
-#include "policy/proto_time.h"
+#include "policy/api/proto_time.h"
 
 namespace esm::recall {
 namespace {

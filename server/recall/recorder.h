@@ -17,8 +17,8 @@
 #include "server/recall/event.h"
 #include "server/recall/history.h"
 #include "server/recall/leaders.h"
-#include "server/recall/options.h"
-#include "storage/periodic.h"
+#include "server/recall/recall_options.h"
+#include "storage/runtime/periodic.h"
 
 namespace esm::recall {
 

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "policy/audit/answer.h"
 #include "policy/audit/difference.h"
-#include "policy/decide.h"
+#include "policy/audit/verdict_word.h"
+#include "policy/decision/decide.h"
 
 namespace esm::server {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <string>
 
-#include "policy/file/printable.h"
-#include "policy/file/text.h"
+#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 
 namespace esm::server {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "policy/file/text.h"
 #include "policy/file/version.h"
+#include "policy/yaml/text.h"
 
 namespace esm::server {
 namespace {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "policy/file/text.h"
+#include "policy/yaml/text.h"
 
 namespace esm::server {
 namespace {

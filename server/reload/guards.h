@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "policy/file/diagnostic.h"
+#include "policy/yaml/diagnostic.h"
 #include "server/reload/edition.h"
 
 namespace esm::server {

@@ -4,9 +4,9 @@
 
 #include "esm/v1/admin.grpc.pb.h"
 #include "server/access/access.h"
-#include "server/admin.h"
+#include "server/admin/admin.h"
+#include "server/node/status.h"
 #include "server/rpc/grpc_status.h"
-#include "server/status.h"
 
 namespace esm::server {
 namespace {

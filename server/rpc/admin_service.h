@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "grpcpp/grpcpp.h"
-#include "server/node.h"
+#include "server/node/node.h"
 
 namespace esm::server {
 

@@ -73,7 +73,7 @@ in_port_t& PortOf(sockaddr* address) {
 
 }  // namespace
 
-Listener::Listener(ListenAddress address) : address_(std::move(address)) {}
+Listener::Listener(net::ListenAddress address) : address_(std::move(address)) {}
 
 absl::Status Listener::Bind() {
   int error = 0;
@@ -92,7 +92,7 @@ absl::Status Listener::Bind() {
 
 int Listener::BindPath() {
   const std::string& path = address_.path;
-  // CheckAvailable() has found that nobody answers on it.
+  // net::CheckAvailable() has found that nobody answers on it.
   if (std::error_code unknown; std::filesystem::is_socket(path, unknown)) unlink(path.c_str());
   sockaddr_un name = {.sun_family = AF_UNIX};
   path.copy(name.sun_path, sizeof name.sun_path - 1);

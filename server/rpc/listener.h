@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/access/listen_address.h"
+#include "net/listen_address.h"
 
 namespace esm::server {
 
@@ -19,7 +19,7 @@ class Listener {
   // Comes to own `connection`.
   using Handler = std::function<void(int socket, int connection)>;
 
-  explicit Listener(ListenAddress address);
+  explicit Listener(net::ListenAddress address);
   ~Listener() { Close(); }
 
   absl::Status Bind();
@@ -27,7 +27,7 @@ class Listener {
   void Close();
 
   // After Bind(), with the port that the system picked.
-  const ListenAddress& address() const { return address_; }
+  const net::ListenAddress& address() const { return address_; }
 
  private:
   // These give an errno, or zero.
@@ -36,7 +36,7 @@ class Listener {
 
   void Run(const std::stop_token& stop, const Handler& handler) const;
 
-  ListenAddress address_;
+  net::ListenAddress address_;
   std::vector<int> sockets_;
   std::jthread thread_;
 };

@@ -48,7 +48,7 @@ void SetLimits(const Options& options, grpc::ServerBuilder& builder) {
 }
 
 // Gives what hands that address's connections to the server.
-Listener::Handler AddAcceptor(const ListenAddress& address, const Node& node,
+Listener::Handler AddAcceptor(const net::ListenAddress& address, const Node& node,
                               grpc::ServerBuilder& builder) {
   using Acceptor = grpc::experimental::ExternalConnectionAcceptor;
   const bool tls = node.certificates != nullptr && !address.is_unix();
@@ -88,7 +88,7 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Options& optio
   auto parts = std::make_unique<Parts>(node);
   grpc::ServerBuilder builder;
   SetLimits(options, builder);
-  for (const ListenAddress& address : options.access.listen) {
+  for (const net::ListenAddress& address : options.access.listen) {
     absl::Status bound = parts->listeners.emplace_back(address).Bind();
     if (!bound.ok()) return bound;
     parts->handlers.push_back(AddAcceptor(address, node, builder));

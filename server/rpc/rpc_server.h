@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/node.h"
-#include "server/options.h"
+#include "server/node/node.h"
+#include "server/node/server_options.h"
 
 namespace esm::server {
 

@@ -12,7 +12,7 @@
 #include "grpcpp/alarm.h"
 #include "grpcpp/completion_queue.h"
 #include "grpcpp/support/byte_buffer.h"
-#include "server/responder.h"
+#include "server/respond/responder.h"
 
 namespace esm::server {
 

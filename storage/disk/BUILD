@@ -4,47 +4,14 @@ package(default_visibility = [
 ])
 
 cc_library(
-    name = "offline",
-    srcs = ["offline.cc"],
-    hdrs = ["offline.h"],
-    visibility = [
-        "//cli/admin:__pkg__",
-        "//tests:__subpackages__",
-    ],
-    deps = [
-        ":salvage",
-        "//storage:codec",
-        "//storage:data_directory",
-        "//storage:rocksdb_options",
-        "//storage:store",
-        "//storage:table",
-    ],
-)
-
-cc_library(
-    name = "salvage",
-    srcs = [
-        "files.cc",
-        "log_reader.cc",
-        "log_reader.h",
-        "replacement.cc",
-        "salvage.cc",
-        "table_reader.cc",
-        "table_reader.h",
-    ],
-    hdrs = [
-        "files.h",
-        "keys.h",
-        "replacement.h",
-        "salvage.h",
-    ],
+    name = "disk",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
     deps = [
         "//proto:record_proto",
-        "//storage:codec",
-        "//storage:data_directory",
-        "//storage:rocksdb_options",
-        "//third_party:absl",
-        "//third_party:protobuf",
+        "//storage/entry",
+        "//storage/memory",
+        "//storage/runtime",
         "//third_party:rocksdb",
     ],
 )

@@ -8,8 +8,8 @@
 #include "rocksdb/sst_file_writer.h"
 #include "storage/disk/files.h"
 #include "storage/disk/keys.h"
+#include "storage/disk/rocksdb_options.h"
 #include "storage/disk/salvage.h"
-#include "storage/rocksdb_options.h"
 
 namespace esm::storage {
 namespace {

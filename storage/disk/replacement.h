@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "rocksdb/options.h"
-#include "storage/data_directory.h"
+#include "storage/disk/data_directory.h"
 
 namespace esm::storage {
 

@@ -15,10 +15,10 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "rocksdb/write_batch.h"
-#include "storage/codec.h"
 #include "storage/disk/keys.h"
 #include "storage/disk/log_reader.h"
 #include "storage/disk/table_reader.h"
+#include "storage/entry/codec.h"
 
 namespace esm::storage {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "google/protobuf/io/coded_stream.h"
 #include "storage/disk/keys.h"
-#include "storage/rocksdb_options.h"
+#include "storage/disk/rocksdb_options.h"
 
 namespace esm::storage {
 namespace {

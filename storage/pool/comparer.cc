@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "storage/clock.h"
+#include "storage/runtime/clock.h"
 
 namespace esm::storage {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "esm/v1/record.pb.h"
-#include "storage/table.h"
+#include "storage/memory/table.h"
 
 namespace esm::storage {
 

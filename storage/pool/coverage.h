@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "esm/v1/record.pb.h"
-#include "storage/entry.h"
+#include "storage/entry/entry.h"
 
 namespace esm::storage {
 

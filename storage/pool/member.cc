@@ -7,8 +7,8 @@
 
 #include "absl/strings/str_format.h"
 #include "google/protobuf/arena.h"
-#include "storage/codec.h"
-#include "storage/replica.h"
+#include "storage/entry/codec.h"
+#include "storage/store/replica.h"
 
 namespace esm::storage {
 namespace {

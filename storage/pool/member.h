@@ -9,15 +9,15 @@
 #include <vector>
 
 #include "esm/v1/record.pb.h"
-#include "policy/congestion/congestion.h"
+#include "policy/pacing/congestion.h"
+#include "storage/nats/stream_link.h"
 #include "storage/pool/comparer.h"
-#include "storage/pool/link.h"
 #include "storage/pool/resender.h"
 #include "storage/pool/roster.h"
 #include "storage/pool/shares.h"
 #include "storage/pool/status.h"
 #include "storage/pool/timekeeper.h"
-#include "storage/store.h"
+#include "storage/store/store.h"
 
 namespace esm::storage {
 

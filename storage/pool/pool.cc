@@ -8,10 +8,10 @@
 #include <thread>
 #include <utility>
 
-#include "storage/periodic.h"
-#include "storage/pool/link.h"
+#include "storage/nats/stream_link.h"
 #include "storage/pool/member.h"
-#include "storage/replica.h"
+#include "storage/runtime/periodic.h"
+#include "storage/store/replica.h"
 
 namespace esm::storage {
 namespace {
@@ -63,9 +63,9 @@ class Pool::Runner {
   }
 
   absl::Status RunLink(const std::stop_token& stop) {
-    const absl::StatusOr<std::unique_ptr<Link>> connected = Link::Connect(options_);
+    const absl::StatusOr<std::unique_ptr<StreamLink>> connected = StreamLink::Connect(options_);
     if (!connected.ok()) return connected.status();
-    Link& link = **connected;
+    StreamLink& link = **connected;
     if (absl::Status status = link.Follow(member_.Attach(link.stream())); !status.ok()) {
       return status;
     }
@@ -90,7 +90,7 @@ class Pool::Runner {
   }
 
   // Gives the size of the message, or zero if none was due.
-  absl::StatusOr<size_t> Send(Link& link, bool leaving) {
+  absl::StatusOr<size_t> Send(StreamLink& link, bool leaving) {
     const std::string* message = member_.NextMessage(clock_.Local(), leaving);
     if (message == nullptr) return size_t{0};
     const size_t size = message->size();
@@ -99,7 +99,7 @@ class Pool::Runner {
     return size;
   }
 
-  absl::Status Leave(Link& link) {
+  absl::Status Leave(StreamLink& link) {
     const SteadyClock::time_point deadline = SteadyClock::now() + kFarewellTime;
     while (SteadyClock::now() < deadline) {
       const absl::StatusOr<size_t> sent = Send(link, false);
@@ -109,7 +109,7 @@ class Pool::Runner {
     return Send(link, true).status();
   }
 
-  absl::Status Read(Link& link, std::atomic<bool>& delivered, const std::stop_token& done) {
+  absl::Status Read(StreamLink& link, std::atomic<bool>& delivered, const std::stop_token& done) {
     SteadyClock::time_point heard = SteadyClock::now();
     while (!done.stop_requested()) {
       const absl::StatusOr<std::optional<Delivery>> delivery = link.Read();
@@ -163,7 +163,7 @@ class Pool::Runner {
 
 absl::StatusOr<std::unique_ptr<Pool>> Pool::Join(PoolOptions options, Store& store,
                                                  policy::Congestion& congestion) {
-  if (absl::Status status = Link::Check(options); !status.ok()) return status;
+  if (absl::Status status = StreamLink::Check(options); !status.ok()) return status;
   return std::unique_ptr<Pool>(
       new Pool(std::make_unique<Runner>(std::move(options), store, congestion)));
 }

@@ -4,10 +4,10 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
-#include "policy/congestion/congestion.h"
-#include "storage/pool/options.h"
+#include "policy/pacing/congestion.h"
+#include "storage/nats/pool_options.h"
 #include "storage/pool/status.h"
-#include "storage/store.h"
+#include "storage/store/store.h"
 
 namespace esm::storage {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "esm/v1/record.pb.h"
-#include "storage/replica.h"
+#include "storage/store/replica.h"
 
 namespace esm::storage {
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/time/time.h"
-#include "policy/congestion/congestion.h"
+#include "policy/pacing/congestion.h"
 
 namespace esm::storage {
 

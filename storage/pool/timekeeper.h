@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/time/time.h"
-#include "storage/clock.h"
+#include "storage/runtime/clock.h"
 
 namespace esm::storage {
 

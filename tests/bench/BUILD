@@ -5,17 +5,16 @@ cc_library(
     srcs = ["traffic.cc"],
     hdrs = ["traffic.h"],
     visibility = ["//tests/bench:__subpackages__"],
-    deps = [
-        "//nas:hex",
-        "//proto:decision_proto",
-        "//third_party:absl",
-    ],
+    deps = ["//proto:decision_proto"],
 )
 
 cc_binary(
     name = "null_server",
     srcs = ["null_server.cc"],
-    deps = ["//proto:decision_grpc"],
+    deps = [
+        "//proto:decision_grpc",
+        "//third_party:absl",
+    ],
 )
 
 cc_binary(
@@ -24,6 +23,7 @@ cc_binary(
     deps = [
         ":traffic",
         "//client:esmclient",
+        "//third_party:absl",
     ],
 )
 
@@ -32,9 +32,9 @@ cc_binary(
     srcs = ["micro.cc"],
     deps = [
         ":traffic",
-        "//policy:decide",
-        "//policy/file:load",
-        "//storage:store",
+        "//policy/decision",
+        "//policy/file",
+        "//storage/store",
         "//third_party:benchmark",
     ],
 )
@@ -54,5 +54,8 @@ cc_binary(
     name = "storms",
     testonly = True,
     srcs = ["storms.cc"],
-    deps = ["//tests/simulate:trials"],
+    deps = [
+        "//tests/cli/simulate:trials",
+        "//third_party:absl",
+    ],
 )

@@ -10,9 +10,9 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
-#include "policy/decide.h"
+#include "policy/decision/decide.h"
 #include "policy/file/load.h"
-#include "storage/store.h"
+#include "storage/store/store.h"
 #include "tests/bench/traffic.h"
 
 namespace esm::bench {

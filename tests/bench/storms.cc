@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "tests/simulate/trials.h"
+#include "tests/cli/simulate/trials.h"
 
 namespace esm::cli {
 namespace {

@@ -66,12 +66,13 @@ cc_test(
     ],
     tags = ["asan"],
     deps = [
-        "//client:answer",
-        "//client:builder",
         "//client:esmclient",
-        "//client:request",
+        "//client/messages",
         "//tests/support",
         "//tests/support:certificates",
         "//tests/support:server_process",
+        "//third_party:absl",
+        "//third_party:grpc",
+        "//third_party:protobuf",
     ],
 )

@@ -6,9 +6,9 @@
 #include <tuple>
 #include <vector>
 
-#include "client/answer.h"
-#include "client/builder.h"
-#include "client/request.h"
+#include "client/messages/answer.h"
+#include "client/messages/builder.h"
+#include "client/messages/request.h"
 #include "gmock/gmock.h"
 #include "google/protobuf/text_format.h"
 #include "tests/client/harness.h"

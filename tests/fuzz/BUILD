@@ -12,14 +12,16 @@ cc_library(
     ],
     deps = [
         "//cli/capture",
-        "//cli/capture:decision_log",
-        "//cli/inspect:pasted_hex",
-        "//cli/inspect:written_request",
+        "//cli/inspect",
+        "//cli/replay",
+        "//nas:downlink",
         "//nas:padding",
-        "//policy:forecast",
-        "//policy:offline",
-        "//policy/file:load",
-        "//policy/file:printable",
+        "//policy/decision",
+        "//policy/file",
+        "//policy/request",
+        "//policy/ue",
+        "//policy/yaml",
+        "//proto:decision_log_proto",
     ],
 )
 
@@ -39,6 +41,7 @@ cc_test(
     data = glob(["seeds/*"]),
     deps = [
         ":targets",
+        "//policy/file",
         "//tests/support",
     ],
 )

@@ -9,16 +9,16 @@
 
 #include "absl/strings/escaping.h"
 #include "cli/capture/capture.h"
-#include "cli/capture/decision_log.h"
-#include "cli/capture/plain_json.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/written_request.h"
+#include "cli/replay/decision_log.h"
+#include "cli/replay/plain_json.h"
 #include "esm/v1/decision_log.pb.h"
 #include "google/protobuf/util/json_util.h"
 #include "nas/padding.h"
-#include "policy/file/printable.h"
-#include "policy/file/text.h"
-#include "policy/request.h"
+#include "policy/request/request.h"
+#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 #include "tests/fuzz/targets.h"
 
 namespace esm::test {

@@ -10,10 +10,10 @@
 
 #include "absl/strings/str_format.h"
 #include "nas/downlink.h"
+#include "policy/decision/offline.h"
 #include "policy/file/load.h"
-#include "policy/forecast.h"
-#include "policy/offline.h"
-#include "policy/request.h"
+#include "policy/request/request.h"
+#include "policy/ue/forecast.h"
 
 namespace esm::test {
 namespace {

@@ -3,12 +3,10 @@ cc_test(
     size = "medium",
     srcs = glob(["*_test.cc"]),
     deps = [
-        "//nas:apn",
-        "//nas:digits",
         "//nas:downlink",
-        "//nas:hex",
         "//nas:tft",
         "//nas:uplink",
+        "//tests/support",
         "//tests/support:samples",
         "//tests/support:tshark",
     ],

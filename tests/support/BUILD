@@ -8,7 +8,6 @@ cc_library(
     srcs = ["support.cc"],
     hdrs = ["support.h"],
     deps = [
-        "//nas:hex",
         "//third_party:absl",
         "//third_party:gtest_main",
     ],
@@ -22,6 +21,7 @@ cc_library(
         ":support",
         "//proto:admin_grpc",
         "//proto:decision_grpc",
+        "//third_party:absl",
     ],
 )
 
@@ -42,4 +42,13 @@ cc_library(
     srcs = ["tshark.cc"],
     hdrs = ["tshark.h"],
     deps = [":support"],
+)
+
+cc_library(
+    name = "decided",
+    hdrs = ["decided.h"],
+    deps = [
+        "//policy/decision",
+        "//policy/file",
+    ],
 )

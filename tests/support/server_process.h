@@ -9,6 +9,7 @@
 
 #include "esm/v1/admin.grpc.pb.h"
 #include "esm/v1/decision.grpc.pb.h"
+#include "grpcpp/channel.h"
 #include "tests/support/support.h"
 
 namespace esm::test {

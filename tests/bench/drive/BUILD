@@ -7,10 +7,10 @@ cc_binary(
     ]),
     visibility = ["//tests/bench:__pkg__"],
     deps = [
-        "//policy:request",
+        "//policy/request",
         "//tests/bench:traffic",
-        "//third_party:absl",
         "//third_party:cli11",
         "//third_party:nghttp2",
+        "//third_party:protobuf",
     ],
 )

@@ -3,7 +3,7 @@
 
 #include "absl/strings/str_format.h"
 #include "google/protobuf/util/json_util.h"
-#include "policy/request.h"
+#include "policy/request/request.h"
 #include "tests/bench/drive/protocol.h"
 
 namespace esm::bench {

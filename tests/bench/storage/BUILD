@@ -5,7 +5,8 @@ cc_binary(
     srcs = ["pool.cc"],
     data = ["//server:esmd"],
     deps = [
-        "//tests/storage:nats_servers",
+        "//tests/storage/pool:nats_servers",
         "//tests/support:server_process",
+        "//third_party:absl",
     ],
 )

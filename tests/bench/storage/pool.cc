@@ -9,7 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
 #include "gtest/gtest.h"
-#include "tests/storage/nats_servers.h"
+#include "tests/storage/pool/nats_servers.h"
 #include "tests/support/server_process.h"
 
 namespace esm::test {

@@ -7,7 +7,7 @@ cc_test(
         "//server:esmd",
     ],
     deps = [
-        "//cli/inspect:pasted_hex",
+        "//cli/inspect",
         "//tests/support:samples",
         "//tests/support:server_process",
     ],

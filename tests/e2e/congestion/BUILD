@@ -19,10 +19,10 @@ cc_test(
         "//server:esmd",
     ],
     deps = [
-        "//cli/simulate:comparison",
-        "//cli/simulate:simulation",
-        "//tests/simulate:trials",
+        "//cli/simulate",
+        "//tests/cli/simulate:trials",
         "//tests/support",
         "//tests/support:server_process",
+        "//third_party:absl",
     ],
 )

@@ -12,7 +12,7 @@
 #include "cli/simulate/simulation.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
-#include "tests/simulate/trials.h"
+#include "tests/cli/simulate/trials.h"
 #include "tests/support/server_process.h"
 #include "tests/support/support.h"
 
@@ -88,9 +88,9 @@ TEST(LiveStorm, UnderEmm22StaysWithinTheBoundsThroughAKill) {
 TEST(LiveStorm, ShowsTheLearnedRateAndTheTimeToDrain) {
   const cli::Trial trial = Adaptive(cli::AttachTrial(2000, 40, 15), /*ceiling=*/0);
   const auto look = [](ServerProcess& server) {
-    EXPECT_THAT(
-        server.Esmctl({"congestion", "list"}).out,
-        ContainsRegex("apn/meters: no ceiling, learned 1[0-9][.0-9]*/s.* waiting .*empty in [1-9]"));
+    EXPECT_THAT(server.Esmctl({"congestion", "list"}).out,
+                ContainsRegex(
+                    "apn/meters: no ceiling, learned 1[0-9][.0-9]*/s.* waiting .*empty in [1-9]"));
     const std::string page = server.Metrics();
     EXPECT_THAT(page, HasSubstr("esmd_capacity_learned_per_second{capacity=\"apn/meters\"} 1"));
     EXPECT_THAT(page, ContainsRegex("esmd_capacity_time_to_drain_seconds\\{[^}]*\\} [1-9]"));

@@ -7,5 +7,8 @@ cc_test(
         "//server:esmd",
         "//tools/demo",
     ],
-    deps = ["//tests/support"],
+    deps = [
+        "//tests/support",
+        "//third_party:absl",
+    ],
 )

@@ -13,9 +13,10 @@ cc_test(
         "//server:esmd",
     ],
     deps = [
-        "//tests/storage:nats_servers",
-        "//tests/storage:storm",
+        "//tests/storage/pool:nats_servers",
+        "//tests/storage/pool:storm",
         "//tests/support:certificates",
         "//tests/support:server_process",
+        "//third_party:absl",
     ],
 )

@@ -9,8 +9,8 @@
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/e2e/durability/client.h"
-#include "tests/storage/nats_servers.h"
-#include "tests/storage/storm.h"
+#include "tests/storage/pool/nats_servers.h"
+#include "tests/storage/pool/storm.h"
 #include "tests/support/certificates.h"
 
 namespace esm::test {

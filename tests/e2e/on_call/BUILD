@@ -5,5 +5,8 @@ cc_test(
         "//cli:esmctl",
         "//server:esmd",
     ],
-    deps = ["//tests/support:server_process"],
+    deps = [
+        "//tests/support:server_process",
+        "//third_party:absl",
+    ],
 )

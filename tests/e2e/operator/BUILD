@@ -10,9 +10,10 @@ cc_test(
         "//server:esmd",
     ],
     deps = [
-        "//tests/capture:capture_builder",
+        "//tests/cli/capture:capture_builder",
         "//tests/support",
         "//tests/support:server_process",
+        "//third_party:absl",
         "//third_party:nlohmann_json",
     ],
 )

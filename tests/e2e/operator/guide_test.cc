@@ -8,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "gtest/gtest.h"
-#include "tests/capture/capture_builder.h"
+#include "tests/cli/capture/capture_builder.h"
 #include "tests/support/support.h"
 
 namespace esm::test {

@@ -16,6 +16,7 @@ cc_test(
         ":common",
         "//proto:health_grpc",
         "//tests/support:certificates",
+        "//third_party:absl",
     ],
 )
 
@@ -23,6 +24,6 @@ cc_library(
     name = "common",
     testonly = True,
     hdrs = ["common.h"],
-    visibility = ["//tests/server:__pkg__"],
+    visibility = ["//tests/server/rpc:__pkg__"],
     deps = ["//tests/support:server_process"],
 )

@@ -5,10 +5,10 @@ cc_library(
     srcs = ["network.cc"],
     hdrs = ["network.h"],
     deps = [
-        "//policy:offline",
-        "//policy/file:load",
+        "//policy/decision",
+        "//policy/file",
+        "//proto:decision_proto",
         "//tests/support",
-        "//tests/support:samples",
     ],
 )
 
@@ -22,8 +22,14 @@ cc_test(
     data = ["//docs:decisions.md"],
     deps = [
         ":network",
-        "//policy:mobility",
-        "//policy:shed",
+        "//policy/decision",
+        "//policy/file",
+        "//policy/gate",
+        "//policy/request",
+        "//policy/state",
+        "//policy/ue",
+        "//tests/support",
+        "//tests/support:samples",
         "//tests/support:tshark",
     ],
 )
@@ -33,5 +39,10 @@ cc_test(
     size = "medium",
     srcs = ["mutation_test.cc"],
     tags = ["asan"],
-    deps = [":network"],
+    deps = [
+        ":network",
+        "//nas:downlink",
+        "//tests/support",
+        "//tests/support:samples",
+    ],
 )

@@ -1,9 +1,9 @@
 // The timers that are drawn, remembered and enforced.
 #include <set>
 
-#include "policy/back_off.h"
-#include "policy/mobility.h"
-#include "policy/shed.h"
+#include "policy/decision/mobility.h"
+#include "policy/decision/shed.h"
+#include "policy/state/back_off.h"
 #include "tests/policy/decision/network.h"
 #include "tests/support/samples.h"
 #include "tests/support/support.h"

@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "policy/file/load.h"
-#include "policy/gate.h"
+#include "policy/gate/gate.h"
 #include "tests/policy/decision/network.h"
 #include "tests/support/support.h"
 #include "tests/support/tshark.h"

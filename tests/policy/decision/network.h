@@ -7,7 +7,7 @@
 #include "esm/v1/decision.pb.h"
 #include "google/protobuf/text_format.h"
 #include "gtest/gtest.h"
-#include "policy/offline.h"
+#include "policy/decision/offline.h"
 
 namespace esm::test {
 

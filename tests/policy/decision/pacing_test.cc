@@ -1,4 +1,4 @@
-// What the keys of a capacity do to an answer. tests/congestion has the books themselves.
+// What the keys of a capacity do to an answer. tests/policy/pacing has the books themselves.
 #include <string>
 
 #include "absl/strings/str_format.h"

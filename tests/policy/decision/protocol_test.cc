@@ -1,7 +1,7 @@
 // Faults of the UE, which get a verdict, and faults of the caller, which get an error.
 #include <map>
 
-#include "policy/request.h"
+#include "policy/request/request.h"
 #include "tests/policy/decision/network.h"
 #include "tests/support/samples.h"
 #include "tests/support/support.h"

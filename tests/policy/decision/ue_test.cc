@@ -2,7 +2,7 @@
 #include "policy/ue/ue.h"
 
 #include "gmock/gmock.h"
-#include "policy/forecast.h"
+#include "policy/ue/forecast.h"
 #include "tests/support/support.h"
 
 namespace esm::test {

@@ -1,0 +1,51 @@
+// Reads the value of a flag as a policy file's is read, so that it is spelled alike in both.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "absl/strings/str_format.h"
+#include "cli/command/command.h"
+#include "google/protobuf/generated_enum_reflection.h"
+#include "policy/yaml/schema.h"
+#include "policy/yaml/values.h"
+
+namespace esm::cli {
+
+inline absl::Status CheckRange(std::string_view flag, std::optional<int64_t> value, int64_t max) {
+  if (!value || (*value >= 0 && *value <= max)) return absl::OkStatus();
+  return UsageError(absl::StrFormat("%s: must be 0 to %d", flag, max));
+}
+
+// Each call leaves its target as it is if the flag was not given, or is wrong.
+class FlagReader {
+ public:
+  template <typename Parse, typename Target>
+  void Read(std::string_view flag, const std::string& text, Parse parse, Target& target) {
+    if (text.empty()) return;
+    if (const auto value = parse(text); value.ok()) {
+      target = static_cast<Target>(*value);
+    } else {
+      status_.Update(UsageError(absl::StrFormat("%s: %s", flag, value.status().message())));
+    }
+  }
+
+  // For an enum of the API.
+  template <typename Enum>
+  void ReadEnum(std::string_view flag, const std::string& text, Enum& target) {
+    const auto& type = *google::protobuf::GetEnumDescriptor<Enum>();
+    Read(flag, text, [&](std::string_view word) { return policy::ParseEnum(word, type); }, target);
+  }
+
+  // A usage error for the first flag that was wrong.
+  const absl::Status& status() const { return status_; }
+
+ private:
+  absl::Status status_;
+};
+
+}  // namespace esm::cli

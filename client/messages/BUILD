@@ -1,0 +1,15 @@
+package(default_visibility = [
+    "//client:__subpackages__",
+    "//tests:__subpackages__",
+])
+
+cc_library(
+    name = "messages",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//client:header",
+        "//proto:decision_proto",
+        "//third_party:absl",
+    ],
+)

@@ -1,0 +1,11 @@
+package(default_visibility = ["//:policy_users"])
+
+cc_library(
+    name = "gate",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//nas:downlink",
+        "//proto:decision_proto",
+    ],
+)

@@ -1,0 +1,168 @@
+#include "policy/lint/covers.h"
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace esm::policy {
+namespace {
+
+bool SameWindow(const TimeWindow& a, const TimeWindow& b) {
+  return a.start == b.start && a.end == b.end && a.from == b.from && a.to == b.to &&
+         a.days == b.days && a.zone == b.zone;
+}
+
+template <typename Enum>
+bool Spans(EnumSet<Enum> wide, EnumSet<Enum> narrow) {
+  return wide.empty() || (!narrow.empty() && (wide & narrow) == narrow);
+}
+
+bool Spans(std::optional<bool> wide, std::optional<bool> narrow) { return !wide || wide == narrow; }
+
+// Whether `set` holds all that a value of another set stands for.
+
+bool HasStart(const PrefixSet& set, nas::Digits start) { return set.Contains(start); }
+
+bool HasWhole(const PrefixSet& set, nas::Digits whole) { return set.ContainsExactly(whole); }
+
+bool HasNumber(const NumberSet& set, uint32_t number) { return set.contains(number); }
+
+// Read as a name, a pattern's '*' can be matched only by another '*'.
+bool HasApn(const ApnSet& set, const std::string& pattern) { return set.Contains(pattern); }
+
+bool HasStartOfRange(const PrefixSet& set, const DigitsRange& range) {
+  for (int size = range.first.size(); size > 0; --size) {
+    const nas::Digits start = range.first.Prefix(size);
+    if (range.last.StartsWith(start)) return set.Contains(start);
+  }
+  return false;
+}
+
+bool HasRange(const RangeSet& set, const DigitsRange& range) {
+  const auto found =
+      std::partition_point(set.values().begin(), set.values().end(), [&](const DigitsRange& each) {
+        return std::pair(each.last.size(), each.last) < std::pair(range.last.size(), range.last);
+      });
+  return found != set.values().end() && found->first.size() == range.first.size() &&
+         found->first <= range.first;
+}
+
+bool HasImsi(const RangeSet& set, nas::Digits imsi) { return set.Contains(imsi); }
+
+template <typename Set, typename Test>
+bool AllValues(const Set& set, Test test) {
+  const auto all = [&](const auto& values) {
+    return std::all_of(values.begin(), values.end(), test);
+  };
+  if constexpr (std::is_same_v<Set, ApnSet>) {
+    return all(set.names()) && all(set.patterns());
+  } else if constexpr (std::is_same_v<Set, NumberSet>) {
+    return all(set);
+  } else {
+    return all(set.values());
+  }
+}
+
+class Comparison {
+ public:
+  Comparison(const Condition& narrow, int64_t& effort) : narrow_(narrow), effort_(effort) {}
+
+  bool CoveredBy(const Condition& wide) {
+    return Spend() && wide.on_failure() == narrow_.on_failure() &&
+           Spans(wide.failure, narrow_.failure) && Spans(wide.no_apn, narrow_.no_apn) &&
+           Spans(wide.roaming, narrow_.roaming) && Spans(wide.in_attach, narrow_.in_attach) &&
+           Spans(wide.low_priority, narrow_.low_priority) && Spans(wide.rat, narrow_.rat) &&
+           Spans(wide.pdn_type, narrow_.pdn_type) &&
+           Spans(wide.request_type, narrow_.request_type) &&
+           Spans(wide.procedure, narrow_.procedure) &&
+           Spans(wide.establishment_cause, narrow_.establishment_cause) && SpansTime(wide.time) &&
+           Within(wide.apn, narrow_.apn, HasApn) &&
+           Within(wide.imei_tac, narrow_.imei_tac, HasWhole) &&
+           Within(wide.imei, narrow_.imei, HasWhole) &&
+           Within(wide.gtpv2_cause, narrow_.gtpv2_cause, HasNumber) &&
+           Within(wide.serving_plmn, narrow_.serving_plmn, HasWhole) &&
+           Within(wide.tracking_area, narrow_.tracking_area, HasNumber) &&
+           Within(wide.ue_release, narrow_.ue_release, HasNumber) &&
+           Within(wide.imsi, narrow_.imsi, HasWhole) && StartsWithin(wide.home_plmn) &&
+           StartsWithin(wide.imsi_prefix) &&
+           (Within(wide.imsi_range, narrow_.imsi_range, HasRange) ||
+            Within(wide.imsi_range, narrow_.imsi, HasImsi));
+  }
+
+ private:
+  bool Spend(size_t amount = 1) { return (effort_ -= static_cast<int64_t>(amount)) > 0; }
+
+  template <typename Wide, typename Narrow, typename Has>
+  bool Within(const AnyOf<Wide>& wide, const AnyOf<Narrow>& narrow, Has has) {
+    if (wide.empty()) return true;
+    const auto is_held = [&](const auto& value) {
+      return std::any_of(wide.begin(), wide.end(), [&](const auto& set) {
+        if constexpr (std::is_same_v<Wide, ApnSet>) Spend(set->patterns().size());
+        return Spend() && has(*set, value);
+      });
+    };
+    return !narrow.empty() && std::all_of(narrow.begin(), narrow.end(), [&](const auto& set) {
+      const auto is_same = [&](const auto& other) {
+        return Spend() && static_cast<const void*>(other.get()) == set.get();
+      };
+      return std::any_of(wide.begin(), wide.end(), is_same) || AllValues(*set, is_held);
+    });
+  }
+
+  // Four keys can say how an IMSI starts.
+  bool StartsWithin(const AnyOf<PrefixSet>& starts) {
+    return Within(starts, narrow_.imsi_prefix, HasStart) ||
+           Within(starts, narrow_.home_plmn, HasStart) ||
+           Within(starts, narrow_.imsi_range, HasStartOfRange) ||
+           Within(starts, narrow_.imsi, HasStart);
+  }
+
+  bool SpansTime(const std::vector<TimeWindow>& wide) {
+    const auto is_repeated = [&](const TimeWindow& window) {
+      return Spend(wide.size()) && std::any_of(wide.begin(), wide.end(), [&](const auto& other) {
+               return SameWindow(window, other);
+             });
+    };
+    return wide.empty() || (!narrow_.time.empty() &&
+                            std::all_of(narrow_.time.begin(), narrow_.time.end(), is_repeated));
+  }
+
+  const Condition& narrow_;
+  int64_t& effort_;
+};
+
+std::optional<nas::Digits> AnyValue(const AnyOf<PrefixSet>& sets) {
+  if (sets.empty() || sets.back()->values().empty()) return std::nullopt;
+  return *sets.back()->values().begin();
+}
+
+}  // namespace
+
+bool Covers(const Condition& wide, const Condition& narrow, int64_t& effort) {
+  return Comparison(narrow, effort).CoveredBy(wide);
+}
+
+Facts WitnessOf(const Condition& narrow) {
+  Facts facts = {.imsi = AnyValue(narrow.imsi),
+                 .imei = AnyValue(narrow.imei),
+                 .imei_tac = AnyValue(narrow.imei_tac),
+                 .serving_plmn = AnyValue(narrow.serving_plmn)};
+  if (!facts.imsi && !narrow.imsi_range.empty() && !narrow.imsi_range.back()->values().empty()) {
+    facts.imsi = narrow.imsi_range.back()->values().front().first;
+  }
+  if (!facts.imsi) facts.imsi = AnyValue(narrow.imsi_prefix);
+  if (!facts.imsi) facts.imsi = AnyValue(narrow.home_plmn);
+  if (!narrow.tracking_area.empty() && !narrow.tracking_area.back()->empty()) {
+    facts.tracking_area = *narrow.tracking_area.back()->begin();
+  }
+  if (!narrow.apn.empty()) {
+    const ApnSet& apns = *narrow.apn.back();
+    if (!apns.patterns().empty()) facts.apn = apns.patterns().front();
+    if (!apns.names().empty()) facts.apn = *apns.names().begin();
+  }
+  return facts;
+}
+
+}  // namespace esm::policy

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/time/time.h"
+#include "esm/v1/decision.pb.h"
+#include "nas/digits.h"
+#include "nas/types.h"
+#include "policy/model/enum_set.h"
+#include "policy/model/time_window.h"
+#include "policy/model/value_sets.h"
+
+namespace esm::policy {
+
+// Numbered as esm.v1.When.Failure.
+enum class FailureKind : uint8_t {
+  kGatewayRefusal = 1,
+  kGatewayTimeout,
+  kEsmInformationTimeout,
+  kMmeCause,
+};
+
+// What a condition can ask about a request. A fact that is not known matches nothing.
+struct Facts {
+  std::string_view apn;
+  // A PDN connectivity request that named none, so that `apn` is a default.
+  bool no_apn = false;
+  std::optional<nas::Digits> imsi;
+  std::optional<nas::Digits> imei;
+  std::optional<nas::Digits> imei_tac;
+  std::optional<nas::Digits> serving_plmn;
+  bool roaming = false;
+  v1::Rat rat = v1::RAT_UNSPECIFIED;
+  std::optional<uint32_t> tracking_area;
+  // Of the connection, for a request that names one.
+  std::optional<nas::PdnType> pdn_type;
+  std::optional<nas::RequestType> request_type;
+  nas::Procedure procedure = nas::Procedure::kPdnConnectivity;
+  bool in_attach = false;
+  bool low_priority = false;
+  v1::EstablishmentCause establishment_cause = v1::ESTABLISHMENT_CAUSE_UNSPECIFIED;
+  std::optional<uint32_t> ue_release;
+  absl::Time time;
+  // What the MME reported.
+  std::optional<FailureKind> failure;
+  std::optional<uint32_t> gtpv2_cause;
+};
+
+// The values of one key: those written in place, and each named list, which rules share.
+template <typename Set>
+using AnyOf = std::vector<std::shared_ptr<const Set>>;
+
+using NumberSet = absl::flat_hash_set<uint32_t>;
+
+// A `when`. Every key must match, and an empty one is a key left out.
+struct Condition {
+  AnyOf<ApnSet> apn;
+  AnyOf<PrefixSet> imsi;
+  AnyOf<PrefixSet> imsi_prefix;
+  AnyOf<RangeSet> imsi_range;
+  AnyOf<PrefixSet> imei;
+  AnyOf<PrefixSet> imei_tac;
+  // Tested against the start of the IMSI, which does not say how long its MNC is.
+  AnyOf<PrefixSet> home_plmn;
+  AnyOf<PrefixSet> serving_plmn;
+  AnyOf<NumberSet> tracking_area;
+  AnyOf<NumberSet> ue_release;
+  AnyOf<NumberSet> gtpv2_cause;
+  std::optional<bool> no_apn;
+  std::optional<bool> roaming;
+  std::optional<bool> in_attach;
+  std::optional<bool> low_priority;
+  EnumSet<v1::Rat> rat;
+  EnumSet<nas::PdnType> pdn_type;
+  EnumSet<nas::RequestType> request_type;
+  EnumSet<nas::Procedure> procedure;
+  EnumSet<v1::EstablishmentCause> establishment_cause;
+  EnumSet<FailureKind> failure;
+  std::vector<TimeWindow> time;
+
+  // A condition matches either reports of a failure or requests, and never both.
+  bool on_failure() const { return !failure.empty() || !gtpv2_cause.empty(); }
+  bool Matches(const Facts& facts) const;
+};
+
+}  // namespace esm::policy

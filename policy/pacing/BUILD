@@ -1,0 +1,12 @@
+package(default_visibility = ["//:policy_users"])
+
+cc_library(
+    name = "pacing",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//policy/model",
+        "//policy/state",
+        "//policy/ue",
+    ],
+)

@@ -1,0 +1,15 @@
+package(default_visibility = ["//:policy_users"])
+
+cc_library(
+    name = "request",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//nas:tft",
+        "//nas:uplink",
+        "//policy/api",
+        "//policy/gate",
+        "//policy/ue",
+        "//proto:decision_proto",
+    ],
+)

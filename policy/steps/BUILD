@@ -1,0 +1,19 @@
+package(default_visibility = ["//:policy_users"])
+
+cc_library(
+    name = "steps",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//nas:downlink",
+        "//nas:tft",
+        "//policy/api",
+        "//policy/gate",
+        "//policy/model",
+        "//policy/pacing",
+        "//policy/request",
+        "//policy/state",
+        "//policy/ue",
+        "//proto:decision_proto",
+    ],
+)

@@ -1,0 +1,24 @@
+package(default_visibility = [
+    "//server:__subpackages__",
+    "//tests:__subpackages__",
+])
+
+cc_library(
+    name = "admin",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//policy/api",
+        "//policy/decision",
+        "//policy/lint",
+        "//policy/model",
+        "//policy/pacing",
+        "//policy/state",
+        "//policy/ue",
+        "//policy/yaml",
+        "//proto:admin_proto",
+        "//server/node",
+        "//storage/store",
+        "//third_party:spdlog",
+    ],
+)

@@ -1,0 +1,17 @@
+package(default_visibility = [
+    "//server:__subpackages__",
+    "//tests:__subpackages__",
+])
+
+cc_library(
+    name = "decision_log",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//policy/audit",
+        "//policy/request",
+        "//proto:decision_log_proto",
+        "//proto:decision_proto",
+        "//third_party:spdlog",
+    ],
+)

@@ -1,0 +1,28 @@
+package(default_visibility = [
+    "//server:__subpackages__",
+    "//tests:__subpackages__",
+])
+
+cc_library(
+    name = "node",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//:version",
+        "//policy/api",
+        "//policy/pacing",
+        "//policy/request",
+        "//policy/state",
+        "//proto:admin_proto",
+        "//server/access",
+        "//server/decision_log",
+        "//server/metrics",
+        "//server/recall",
+        "//server/reload",
+        "//storage/nats",
+        "//storage/pool",
+        "//storage/runtime",
+        "//storage/store",
+        "//third_party:spdlog",
+    ],
+)

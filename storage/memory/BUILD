@@ -1,0 +1,11 @@
+package(default_visibility = [
+    "//storage:__subpackages__",
+    "//tests:__subpackages__",
+])
+
+cc_library(
+    name = "memory",
+    srcs = glob(["*.cc"]),
+    hdrs = glob(["*.h"]),
+    deps = ["//storage/entry"],
+)

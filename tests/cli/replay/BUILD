@@ -1,0 +1,12 @@
+cc_test(
+    name = "replay_test",
+    srcs = glob(["*_test.cc"]),
+    data = ["//cli:esmctl"],
+    deps = [
+        "//cli/replay",
+        "//proto:decision_log_proto",
+        "//tests/cli/capture:replaying",
+        "//third_party:absl",
+        "//third_party:gtest_main",
+    ],
+)

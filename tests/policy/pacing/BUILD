@@ -1,0 +1,13 @@
+cc_test(
+    name = "pacing_test",
+    size = "small",
+    srcs = glob(["*_test.cc"]),
+    tags = [
+        "asan",
+        "tsan",
+    ],
+    deps = [
+        "//policy/pacing",
+        "//third_party:gtest_main",
+    ],
+)

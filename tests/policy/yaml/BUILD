@@ -1,0 +1,10 @@
+cc_test(
+    name = "yaml_test",
+    size = "small",
+    srcs = glob(["*_test.cc"]),
+    deps = [
+        "//policy/yaml",
+        "//tests/policy/file:policies",
+        "//third_party:gtest_main",
+    ],
+)
