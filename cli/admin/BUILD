@@ -11,7 +11,7 @@ cc_library(
         "//cli/command",
         "//cli/connection",
         "//cli/inspect",
-        "//nas:downlink",
+        "//nas",
         "//policy/api",
         "//policy/yaml",
         "//proto:admin_proto",

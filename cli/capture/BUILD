@@ -8,10 +8,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
-        "//nas:downlink",
-        "//nas:padding",
-        "//nas:uplink",
-        "//nas:wire",
+        "//nas",
         "//policy/api",
         "//policy/request",
         "//proto:decision_proto",

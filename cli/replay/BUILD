@@ -16,7 +16,7 @@ cc_library(
     deps = [
         "//cli/capture",
         "//cli/command",
-        "//nas:downlink",
+        "//nas",
         "//policy/api",
         "//policy/audit",
         "//policy/gate",
@@ -40,7 +40,7 @@ cc_library(
     deps = [
         "//cli/command",
         "//cli/replay",
-        "//nas:downlink",
+        "//nas",
         "//policy/decision",
         "//policy/yaml",
     ],

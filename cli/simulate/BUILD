@@ -12,7 +12,7 @@ cc_library(
     hdrs = glob(["*.h"]),
     deps = [
         "//cli/command",
-        "//nas:downlink",
+        "//nas",
         "//policy/decision",
         "//policy/model",
         "//policy/ue",
@@ -28,6 +28,7 @@ cc_library(
     deps = [
         "//cli/command",
         "//cli/simulate",
+        "//nas",
         "//policy/yaml",
     ],
     alwayslink = True,

@@ -13,6 +13,7 @@ cc_library(
     deps = [
         "//cli/command",
         "//cli/inspect",
+        "//nas",
         "//policy/api",
         "//policy/decision",
         "//policy/file",

@@ -9,7 +9,7 @@ cc_library(
     hdrs = glob(["*.h"]),
     deps = [
         "//client:header",
+        "//nas",
         "//proto:decision_proto",
-        "//third_party:absl",
     ],
 )

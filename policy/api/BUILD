@@ -4,7 +4,7 @@ cc_library(
     name = "api",
     hdrs = glob(["*.h"]),
     deps = [
-        "//nas:downlink",
+        "//nas",
         "//proto:decision_proto",
     ],
 )

@@ -5,7 +5,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
-        "//nas:uplink",
+        "//nas",
         "//policy/request",
         "//proto:decision_log_proto",
         "//proto:decision_proto",

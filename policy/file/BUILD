@@ -5,6 +5,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
+        "//nas",
         "//policy/gate",
         "//policy/lint",
         "//policy/model",

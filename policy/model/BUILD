@@ -5,7 +5,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
-        "//nas:downlink",
+        "//nas",
         "//policy/gate",
         "//proto:decision_proto",
     ],

@@ -5,8 +5,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
-        "//nas:tft",
-        "//nas:uplink",
+        "//nas",
         "//policy/api",
         "//policy/gate",
         "//policy/ue",

@@ -4,5 +4,8 @@ cc_library(
     name = "state",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
-    deps = ["//policy/model"],
+    deps = [
+        "//nas",
+        "//policy/model",
+    ],
 )

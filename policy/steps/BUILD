@@ -5,8 +5,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
-        "//nas:downlink",
-        "//nas:tft",
+        "//nas",
         "//policy/api",
         "//policy/gate",
         "//policy/model",

@@ -5,6 +5,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
+        "//nas",
         "//policy/model",
         "//proto:policy_proto",
         "//third_party:yaml_cpp",

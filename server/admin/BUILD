@@ -8,6 +8,7 @@ cc_library(
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
+        "//nas",
         "//policy/api",
         "//policy/decision",
         "//policy/lint",

@@ -9,6 +9,7 @@ cc_library(
     hdrs = glob(["*.h"]),
     deps = [
         "//:version",
+        "//nas",
         "//policy/api",
         "//policy/pacing",
         "//policy/request",

@@ -5,7 +5,10 @@ cc_library(
     srcs = ["traffic.cc"],
     hdrs = ["traffic.h"],
     visibility = ["//tests/bench:__subpackages__"],
-    deps = ["//proto:decision_proto"],
+    deps = [
+        "//nas",
+        "//proto:decision_proto",
+    ],
 )
 
 cc_binary(

@@ -3,9 +3,7 @@ cc_test(
     size = "medium",
     srcs = glob(["*_test.cc"]),
     deps = [
-        "//nas:downlink",
-        "//nas:tft",
-        "//nas:uplink",
+        "//nas",
         "//tests/support",
         "//tests/support:samples",
         "//tests/support:tshark",

@@ -8,7 +8,7 @@ cc_library(
     srcs = ["support.cc"],
     hdrs = ["support.h"],
     deps = [
-        "//third_party:absl",
+        "//nas",
         "//third_party:gtest_main",
     ],
 )

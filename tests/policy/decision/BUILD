@@ -5,6 +5,7 @@ cc_library(
     srcs = ["network.cc"],
     hdrs = ["network.h"],
     deps = [
+        "//nas",
         "//policy/decision",
         "//policy/file",
         "//proto:decision_proto",
@@ -41,7 +42,7 @@ cc_test(
     tags = ["asan"],
     deps = [
         ":network",
-        "//nas:downlink",
+        "//nas",
         "//tests/support",
         "//tests/support:samples",
     ],

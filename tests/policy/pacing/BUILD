@@ -7,6 +7,7 @@ cc_test(
         "tsan",
     ],
     deps = [
+        "//nas",
         "//policy/pacing",
         "//third_party:gtest_main",
     ],
