@@ -15,7 +15,7 @@ std::string Refusal(const AccessOptions& options) {
   return std::string(CheckAccessOptions(options).message());
 }
 
-TEST(net::ListenAddress, ReadsEachForm) {
+TEST(ListenAddress, ReadsEachForm) {
   for (const std::string text : {"127.0.0.1:0", "[::1]:65535", "mme.example:1", "unix:a/b.sock"}) {
     EXPECT_EQ(At(text).ToString(), text);
   }
@@ -23,7 +23,7 @@ TEST(net::ListenAddress, ReadsEachForm) {
   EXPECT_EQ(At("[::1]:5").host, "::1");
 }
 
-TEST(net::ListenAddress, RefusesTheRest) {
+TEST(ListenAddress, RefusesTheRest) {
   for (const std::string& text : std::vector<std::string>{
            "", "24301", ":24301", "host", "host:", "host:65536", "host:-1", "host:1x", "::1:5",
            "[]:5", "unix:", "unix:/" + std::string(107, 'a')}) {
