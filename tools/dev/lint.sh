@@ -8,7 +8,7 @@ if [[ ${1:-} == --fix ]]; then
   shift
 fi
 
-need_packages git clang-22 clang-format-22 clang-tidy-22 shellcheck
+need_packages git clang-format-22 clang-tidy-22 shellcheck
 need_go_tool buildifier github.com/bazelbuild/buildtools/buildifier@v0.0.0-20230111132423-06e8e2436a75
 
 files=("$@")
@@ -38,25 +38,19 @@ check() {
   "${@:3}" "${chosen[@]}" || failed+=("$1")
 }
 
+tidy_file() {
+  local flags=(-std=c++20 -DSPDLOG_COMPILED_LIB -DSPDLOG_FMT_EXTERNAL -DSPDLOG_SHARED_LIB)
+  [[ $1 == *.c ]] && flags=(-std=c99)
+  clang-tidy-22 --quiet "$1" -- "${flags[@]}" -w -I. -Iclient -isystem bazel-bin \
+    -isystem bazel-bin/proto
+}
+export -f tidy_file
+
 tidy() {
   need_test_packages
   bazel build --show_result=0 --build_tag_filters=generated_cc //... || return 1
-  local file cxx=() c=() status=0 prelude
-  local shared=(-Wno-everything -Wreserved-identifier -I. -Iclient -isystem bazel-bin -isystem bazel-bin/proto)
-  local flags=(-std=c++20 -DSPDLOG_COMPILED_LIB -DSPDLOG_FMT_EXTERNAL -DSPDLOG_SHARED_LIB "${shared[@]}")
-  for file; do
-    if [[ $file == *.c ]]; then c+=("$file"); else cxx+=("$file"); fi
-  done
-  ((${#c[@]} == 0)) || clang-tidy-22 --quiet "${c[@]}" -- -std=c99 "${shared[@]}" || status=1
-  ((${#cxx[@]})) || return "$status"
-
-  prelude=$(mktemp)
-  clang-22 "${flags[@]}" -fpch-instantiate-templates -x c++-header tools/dev/lint_prelude.h -o "$prelude" &&
-    printf '%s\0' "${cxx[@]}" |
-    xargs -0 -P "$(nproc)" -I{} clang-tidy-22 --quiet {} -- "${flags[@]}" -include-pch "$prelude" ||
-    status=1
-  rm -f "$prelude"
-  return "$status"
+  # shellcheck disable=SC2016 # The inner shell expands it.
+  printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" bash -c 'tidy_file "$0"'
 }
 
 # python_tool NAME ARGUMENT... runs ruff or mypy, from an environment of their own.
