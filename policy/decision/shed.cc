@@ -12,7 +12,7 @@
 namespace esm::policy {
 namespace {
 
-constexpr nas::Cause kCause = nas::Cause::kInsufficientResources;
+using enum nas::Cause;
 
 absl::Status CheckFields(const v1::ShedConnectionRequest& request) {
   const v1::PdnConnection& connection = request.connection();
@@ -43,8 +43,10 @@ void WriteDeactivation(uint32_t bearer_id, std::optional<nas::Timer3> t3396,
   response.set_shed(true);
   response.set_decided_by("shed");
   if (t3396) SetBackOff(*t3396, *response.mutable_back_off());
-  response.set_esm_message(nas::Write(nas::Deactivation{
-      .bearer_id = static_cast<uint8_t>(bearer_id), .cause = kCause, .t3396 = t3396}));
+  response.set_esm_message(
+      nas::Write(nas::Deactivation{.bearer_id = static_cast<uint8_t>(bearer_id),
+                                   .cause = kInsufficientResources,
+                                   .t3396 = t3396}));
 }
 
 }  // namespace
@@ -71,15 +73,16 @@ absl::StatusOr<std::optional<RecordChange>> ShedConnection(const v1::ShedConnect
 
   const auto before = records != nullptr ? records->Find(*imsi, apn, moment.now) : std::nullopt;
   const BackOffChoice& choice = CongestionBackOff(policy);
-  const DurationRange range = NextStep(choice, kCause, before).value_or(DurationRange());
+  const DurationRange range =
+      NextStep(choice, kInsufficientResources, before).value_or(DurationRange());
   const nas::RetryIes wanted{.back_off = DrawTimer<nas::Timer3>(range, moment.timer_draw())};
-  const auto t3396 = Gate(kCause, wanted, {policy.release}).ies.back_off;
+  const auto t3396 = Gate(kInsufficientResources, wanted, {policy.release}).ies.back_off;
   WriteDeactivation(connection.default_bearer_id(), t3396, response);
   if (!t3396 || request.dry_run()) return std::nullopt;
 
   // 6.5.5: the UE may override the timer if the connection was low priority.
-  const auto after =
-      Remember({kCause, *t3396, &choice, connection.low_priority()}, before, moment.now);
+  const auto after = Remember({kInsufficientResources, *t3396, &choice, connection.low_priority()},
+                              before, moment.now);
   if (after == before) return std::nullopt;
   return RecordChange{*imsi, apn, after};
 }

@@ -8,6 +8,7 @@ cc_library(
         "//nas",
         "//policy/api",
         "//policy/gate",
+        "//policy/model",
         "//policy/ue",
         "//proto:decision_proto",
     ],

@@ -8,6 +8,7 @@
 #include "nas/tft.h"
 #include "policy/api/values.h"
 #include "policy/gate/inclusion.h"
+#include "policy/model/gtpv2.h"
 
 namespace esm::policy {
 namespace {
@@ -68,17 +69,15 @@ absl::Status CheckUeContext(const v1::DecideRequest& source) {
 }
 
 absl::Status CheckGatewayCause(const v1::Failure& failure, const nas::Uplink& message) {
-  // TS 29.274 table 8.4-1: the causes of a refusal start at 64.
-  constexpr uint32_t kFirstRefusal = 64;
   const uint32_t cause = failure.gtpv2_cause();
-  if (cause >= kFirstRefusal && cause <= kMaxOctet) return absl::OkStatus();
-  if (cause != 16 && cause != 18 && cause != 19) {
+  if (cause >= gtpv2::kFirstRefusal && cause <= kMaxOctet) return absl::OkStatus();
+  if (!gtpv2::Accepts(cause)) {
     return Invalid("failure.gtpv2_cause", "must be a refusal (64 to 255), or 16, 18 or 19");
   }
   if (message.procedure != nas::Procedure::kPdnConnectivity) {
     return Invalid("failure.gtpv2_cause", "16, 18 and 19 answer only a PDN connectivity request");
   }
-  if (cause == 16) {
+  if (cause == gtpv2::kRequestAccepted) {
     return IsPdnType(failure.granted_pdn_type())
                ? absl::OkStatus()
                : Invalid("failure.gtpv2_cause", "16 is an acceptance, and needs granted_pdn_type");

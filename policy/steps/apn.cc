@@ -129,15 +129,15 @@ Subscribed SubscribedOn(const std::string& apn, const Case& c) {
   return is_default || subscription.apns().empty() ? kAnything : Subscribed();
 }
 
-bool Applies(const ApnReplacement& entry, const Case& c) {
+bool Applies(const ApnReplacement& entry, const Case& c, const Target& target) {
   return (!entry.only_if_unknown && !entry.only_if_unsubscribed) ||
-         (entry.only_if_unknown && FindEntry(c.apn, c.policy) == nullptr) ||
-         (entry.only_if_unsubscribed && SubscribedOn(c.apn, c).types.empty());
+         (entry.only_if_unknown && FindEntry(target.apn, c.policy) == nullptr) ||
+         (entry.only_if_unsubscribed && SubscribedOn(target.apn, c).types.empty());
 }
 
 // Whether the UE has a connection to `apn` that it did not ask for by this request's name, and of
 // which the request would be a duplicate there.
-bool WouldCollide(const std::string& apn, const Case& c) {
+bool WouldCollide(const std::string& apn, const Case& c, const Target& target) {
   const Apn* entry = FindEntry(apn, c.policy);
   if (entry == nullptr || entry->duplicates == Duplicates::kAllow) return false;
   const nas::PdnType asked = c.message().pdn_type.value_or(kIpv4v6);
@@ -146,48 +146,50 @@ bool WouldCollide(const std::string& apn, const Case& c) {
     return type && (type == asked || FamiliesOf(asked).Contains(*type)) &&
            !connection.emergency() && ApnOf(connection, c) == apn &&
            (connection.activation_apn().empty() ||
-            nas::NormalizeApn(connection.activation_apn()) != c.apn);
+            nas::NormalizeApn(connection.activation_apn()) != target.apn);
   });
 }
 
-void ReplaceApn(Case& c) {
+void ReplaceApn(const Case& c, Target& target) {
   if (c.policy.apn_replacements.entries().empty()) return;
   const ApnReplacement* replacement = c.policy.apn_replacements.FindFirst(
-      FactsOf(c), [&c](const ApnReplacement& entry) { return Applies(entry, c); });
+      FactsOf(c, target), [&](const ApnReplacement& entry) { return Applies(entry, c, target); });
   if (replacement == nullptr) return;
   std::string apn = OrDefault(replacement->apn, c);
-  if (apn == c.apn) return;
-  if (WouldCollide(apn, c)) {
-    c.replacement_withheld = true;
-    c.Explain("apn: %s is not applied, since the UE already has a connection to \"%s\"",
-              replacement->name, apn);
+  if (apn == target.apn) return;
+  if (WouldCollide(apn, c, target)) {
+    target.replacement_withheld = true;
+    c.notes.Explain("apn: %s is not applied, since the UE already has a connection to \"%s\"",
+                    replacement->name, apn);
     return;
   }
-  c.Explain("apn: %s replaces \"%s\" with \"%s\"", replacement->name, c.apn, apn);
-  c.replaced_apn = std::exchange(c.apn, std::move(apn));
+  c.notes.Explain("apn: %s replaces \"%s\" with \"%s\"", replacement->name, target.apn, apn);
+  target.replaced_apn = std::exchange(target.apn, std::move(apn));
 }
 
 }  // namespace
 
-void ResolveApn(Case& c) {
-  c.roaming = IsRoaming(c);
+Target ResolveApn(const Case& c) {
+  Target target{.roaming = IsRoaming(c)};
   if (!c.Is(nas::Procedure::kPdnConnectivity)) {
-    if (c.request.connection != nullptr) c.apn = ApnOf(*c.request.connection, c);
+    if (c.request.connection != nullptr) target.apn = ApnOf(*c.request.connection, c);
   } else if (c.request.emergency()) {
     // 6.5.1.3: whatever APN the UE named.
-    c.apn = c.policy.emergency_apn;
+    target.apn = c.policy.emergency_apn;
   } else {
-    c.apn = OrDefault(c.message().apn, c);
-    if (c.message().apn.empty() && !c.apn.empty()) {
-      c.Explain("apn: the UE named none, so the default \"%s\" stands in (6.5.1.3)", c.apn);
+    target.apn = OrDefault(c.message().apn, c);
+    if (c.message().apn.empty() && !target.apn.empty()) {
+      c.notes.Explain("apn: the UE named none, so the default \"%s\" stands in (6.5.1.3)",
+                      target.apn);
     }
-    ReplaceApn(c);
+    ReplaceApn(c, target);
   }
-  c.outcome.apn = FindEntry(c.apn, c.policy);
-  if (c.request.emergency()) return;
-  const Subscribed subscribed = SubscribedOn(c.apn, c);
-  c.subscribed = subscribed.types;
-  c.subscribed_single_address = !subscribed.dual_stack && c.subscribed.Contains(kIpv4);
+  target.entry = FindEntry(target.apn, c.policy);
+  if (c.request.emergency()) return target;
+  const Subscribed subscribed = SubscribedOn(target.apn, c);
+  target.subscribed = subscribed.types;
+  target.subscribed_single_address = !subscribed.dual_stack && target.subscribed.Contains(kIpv4);
+  return target;
 }
 
 std::string ApnOf(const v1::PdnConnection& connection, const Case& c) {
@@ -196,11 +198,11 @@ std::string ApnOf(const v1::PdnConnection& connection, const Case& c) {
                                 : DefaultApn(nas::PdnTypeFromCode(connection.pdn_type()), c);
 }
 
-bool AsksAgainFor(const v1::PdnConnection& connection, const Case& c) {
+bool AsksAgainFor(const v1::PdnConnection& connection, const Case& c, const Target& target) {
   const std::string known_as = connection.activation_apn().empty()
                                    ? ApnOf(connection, c)
                                    : nas::NormalizeApn(connection.activation_apn());
-  return known_as == (c.replaced_apn.empty() ? c.apn : c.replaced_apn);
+  return known_as == (target.replaced_apn.empty() ? target.apn : target.replaced_apn);
 }
 
 }  // namespace esm::policy

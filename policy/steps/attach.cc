@@ -28,18 +28,18 @@ std::optional<nas::Timer2> ChooseT3402(const Case& c, std::optional<nas::Timer3>
   return nas::Timer2::AtMost(std::clamp(back_off->duration(), kT3411, kDefaultT3402));
 }
 
-EmmTimers PassGate(Case& c, const EmmTimers& wanted) {
+EmmTimers PassGate(const Case& c, const EmmTimers& wanted) {
   const GatedEmm gated = Gate(wanted, {.release = c.policy.release,
                                        .emergency = IsEmergencyAttach(c),
                                        .high_priority_access = c.request.high_priority_access()});
-  if (!c.explaining()) return gated.timers;
-  if (gated.withheld) c.Explain("EMM timers: withheld: %s", gated.withheld->ToString());
+  if (!c.notes.explaining()) return gated.timers;
+  if (gated.withheld) c.notes.Explain("EMM timers: withheld: %s", gated.withheld->ToString());
   if (const auto& timer = gated.timers.t3346) {
-    c.Explain("T3346: %s (5.5.1.2.5)", nas::Describe(timer->duration()));
+    c.notes.Explain("T3346: %s (5.5.1.2.5)", nas::Describe(timer->duration()));
   }
   if (const auto& timer = gated.timers.t3402) {
-    c.Explain("T3402: %s, for a UE that counts five failures (5.5.1.2.6 d)",
-              nas::Describe(timer->duration()));
+    c.notes.Explain("T3402: %s, for a UE that counts five failures (5.5.1.2.6 d)",
+                    nas::Describe(timer->duration()));
   }
   return gated.timers;
 }
@@ -47,28 +47,26 @@ EmmTimers PassGate(Case& c, const EmmTimers& wanted) {
 bool IsNbIot(const Case& c) { return c.source().access().rat() == v1::RAT_NB_IOT; }
 
 // 5.5.1.2.2: ESM has nothing to refuse, but the subscription may still bar the attach.
-void AnswerAttachWithoutPdn(Case& c) {
-  if (const Finding finding = CheckBarring(c); finding && finding->check == Check::kBarring) {
-    c.outcome.check = Check::kBarring;
-    c.response.set_esm_cause(ToApi(finding->cause));
-    c.Explain("barring: %s", finding->reason);
+Check AnswerAttachWithoutPdn(const Case& c, v1::DecideResponse& response) {
+  if (const Finding finding = CheckBarring(c, Target());
+      finding && finding->check == Check::kBarring) {
+    response.set_esm_cause(ToApi(finding->cause));
+    c.notes.Explain("barring: %s", finding->reason);
     // TS 29.272 annex A gives #15 for a barred subscriber.
-    return ExplainUeReaction(
-        c, RejectAttach(c, IsNbIot(c) ? Emm::kCongestion : Emm::kNoSuitableCells));
+    RejectAttach(c, IsNbIot(c) ? Emm::kCongestion : Emm::kNoSuitableCells, response);
+    return Check::kBarring;
   }
-  // The rules are tried on a copy, as for a request for the default APN.
-  v1::DecideResponse unused;
-  Case trial{c.request, c.policy, c.state, c.moment, unused};
-  ResolveApn(trial);
-  if (const Finding finding = ApplyRules(trial)) {
-    c.Warn(
+  // The rules are tried with no notes, as for a request for the default APN.
+  const Case trial{c.request, c.policy, c.state, c.moment};
+  if (const Finding finding = CheckRule(MatchRule(trial, ResolveApn(trial)))) {
+    c.notes.Warn(
         absl::StrFormat("this attach asks for no connection, and passes the rule \"%s\", which "
                         "would have refused one with #%d",
                         finding->rule->name, nas::Number(finding->cause)));
   }
-  c.outcome.check = Check::kNotARequest;
-  c.response.set_verdict(v1::VERDICT_ACCEPT);
-  c.Explain("accept");
+  response.set_verdict(v1::VERDICT_ACCEPT);
+  c.notes.Explain("accept");
+  return Check::kNotARequest;
 }
 
 }  // namespace
@@ -78,15 +76,16 @@ uint8_t EmmCauseFor(const Case& c, const Objection& objection, const IeChoice& i
   return IsEmergencyAttach(c) ? nas::AttachReject::kEsmFailure : ies.emm_cause;
 }
 
-nas::Downlink RejectAttachAround(Case& c, const nas::Reject& reject) {
+void RejectAttachAround(const Case& c, const nas::Reject& reject, v1::DecideResponse& response) {
   const nas::AttachReject message{
       .reject = reject, .t3402 = PassGate(c, {.t3402 = ChooseT3402(c, reject.ies.back_off)}).t3402};
-  WriteAttachReject(message, c.response);
-  return message;
+  WriteAttachReject(message, response);
+  ExplainUeReaction(c, message, response);
 }
 
-nas::Downlink RejectAttach(Case& c, uint8_t emm_cause, std::optional<nas::Timer2> t3346) {
-  c.Explain("attach: reject with EMM cause #%d, and no ESM message (5.5.1.2.5)", emm_cause);
+void RejectAttach(const Case& c, uint8_t emm_cause, v1::DecideResponse& response,
+                  std::optional<nas::Timer2> t3346) {
+  c.notes.Explain("attach: reject with EMM cause #%d, and no ESM message (5.5.1.2.5)", emm_cause);
   EmmTimers wanted;
   if (emm_cause == Emm::kCongestion) {
     wanted.t3346 =
@@ -96,21 +95,22 @@ nas::Downlink RejectAttach(Case& c, uint8_t emm_cause, std::optional<nas::Timer2
   }
   const EmmTimers timers = PassGate(c, wanted);
   const Emm message{nas::MobilityProcedure::kAttach, emm_cause, timers.t3346, timers.t3402};
-  WriteAttachReject(message, c.response);
-  return message;
+  WriteAttachReject(message, response);
+  ExplainUeReaction(c, message, response);
 }
 
-void AnswerAttachWithoutRequest(Case& c) {
+Check AnswerAttachWithoutRequest(const Case& c, v1::DecideResponse& response) {
   const nas::Uplink& message = c.message();
-  if (message.kind == nas::UplinkKind::kDummy) return AnswerAttachWithoutPdn(c);
+  if (message.kind == nas::UplinkKind::kDummy) return AnswerAttachWithoutPdn(c, response);
   // 5.5.1.2.7 b, 7.5.2: the container is a mandatory part of the ATTACH REQUEST.
   const bool unreadable = message.kind == nas::UplinkKind::kUnreadable;
-  c.outcome.check = unreadable ? Check::kUnreadable : Check::kUnexpectedMessage;
+  const Check check = unreadable ? Check::kUnreadable : Check::kUnexpectedMessage;
   const std::string_view fault =
       unreadable ? message.fault : "it is no PDN CONNECTIVITY REQUEST or ESM DUMMY MESSAGE";
-  c.Warn(absl::StrFormat("the ESM container of the attach is of no use: %s", fault));
-  c.Explain("%s: %s", Name(c.outcome.check), fault);
-  ExplainUeReaction(c, RejectAttach(c, Emm::kInvalidMandatoryInformation));
+  c.notes.Warn(absl::StrFormat("the ESM container of the attach is of no use: %s", fault));
+  c.notes.Explain("%s: %s", Name(check), fault);
+  RejectAttach(c, Emm::kInvalidMandatoryInformation, response);
+  return check;
 }
 
 }  // namespace esm::policy

@@ -2,20 +2,15 @@
 #include <algorithm>
 
 #include "policy/gate/exemption.h"
+#include "policy/model/gtpv2.h"
+#include "policy/pacing/order_key.h"
 #include "policy/state/back_off.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {
 namespace {
 
-constexpr nas::Cause kCause = nas::Cause::kInsufficientResources;
-// TS 29.274 8.4.
-constexpr uint32_t kRemotePeerNotResponding = 100;
-
-std::optional<std::string_view> ExemptionOf(const Case& c) {
-  return CongestionExemption(c.source().access(), c.request.emergency(),
-                             c.source().subscription().mps_priority());
-}
+using enum nas::Cause;
 
 // 6.5.1.4.2 lets a UE send exception data while T3396 runs.
 bool Spares(const std::optional<Capacity>& capacity, const Case& c) {
@@ -25,80 +20,107 @@ bool Spares(const std::optional<Capacity>& capacity, const Case& c) {
          (access.rat() == v1::RAT_NB_IOT || access.rat() == v1::RAT_UNSPECIFIED);
 }
 
-Demand DemandOf(const Case& c) {
-  const Apn& apn = *c.outcome.apn;
-  const auto needed = [&c](const std::optional<Capacity>& capacity) {
-    return capacity && !c.already_paid().capacity && !Spares(capacity, c) ? &*capacity : nullptr;
+Demand DemandOf(const Case& c, const Target& target, const Past& past, const Rule* rule) {
+  const Apn& apn = *target.entry;
+  const auto needed = [&](const std::optional<Capacity>& capacity) {
+    return capacity && !past.already_paid().capacity && !Spares(capacity, c) ? &*capacity : nullptr;
   };
-  return {.apn = c.apn,
+  return {.apn = target.apn,
           .apn_capacity = needed(apn.capacity),
-          .group_capacity = c.outcome.rule != nullptr ? needed(c.outcome.rule->capacity) : nullptr,
+          .group_capacity = rule != nullptr ? needed(rule->capacity) : nullptr,
           .follows_gateway = apn.follow_gateway_back_off &&
                              (c.message().low_priority || !apn.follow_for_low_priority_only),
           .low_priority = c.message().low_priority,
           .unprotected = c.source().access().unprotected(),
           .dry_run = c.source().dry_run(),
-          .record = c.record ? &*c.record : nullptr,
+          .record = past.record ? &*past.record : nullptr,
           .device = c.request.imsi ? c.request.imsi->packed() : 0,
           .in_attach = c.message().in_attach};
 }
 
 // Then the place that the device holds for its other data must not hold this back.
-bool EveryCapacitySpares(const Demand& demand, const Case& c) {
+bool EveryCapacitySpares(const Demand& demand, const Case& c, const Apn& apn, const Rule* rule) {
   return demand.apn_capacity == nullptr && demand.group_capacity == nullptr &&
-         (Spares(c.outcome.apn->capacity, c) ||
-          (c.outcome.rule != nullptr && Spares(c.outcome.rule->capacity, c)));
+         (Spares(apn.capacity, c) || (rule != nullptr && Spares(rule->capacity, c)));
 }
 
 bool IsOverload(const v1::Failure& failure, nas::Cause mapped) {
   if (!failure.has_gtpv2_cause()) return failure.timeout() == v1::TIMEOUT_GATEWAY;
-  return failure.gtpv2_cause() == kRemotePeerNotResponding || mapped == kCause;
+  return failure.gtpv2_cause() == gtpv2::kRemotePeerNotResponding ||
+         mapped == kInsufficientResources;
 }
 
-Objection StoredBackOff(const Demand& demand, absl::Duration left, const Case& c) {
-  Objection objection{Check::kStoredBackOff, kCause, "an earlier timer is still running (6.3.5)"};
-  if (demand.paced_with_t3346() && c.record->booking != 0) {
+Objection StoredBackOff(const Demand& demand, absl::Duration left) {
+  Objection objection{Check::kStoredBackOff, kInsufficientResources,
+                      "an earlier timer is still running (6.3.5)"};
+  if (demand.paced_with_t3346() && demand.record->booking != 0) {
     objection.refusal = {.check = objection.check, .t3346 = nas::Timer2::AtLeast(left)};
   }
   return objection;
 }
 
-}  // namespace
-
-Finding CheckCongestion(Case& c) {
-  if (PassesCongestion(c.message().procedure)) return std::nullopt;
-  if (const auto exemption = ExemptionOf(c)) {
-    c.Explain("congestion: %s is exempt (TS 23.401 4.3.7.4.2.1)", *exemption);
-    return std::nullopt;
-  }
-  const Demand demand = DemandOf(c);
-  if (EveryCapacitySpares(demand, c)) {
-    c.Explain("congestion: the capacity spares exception data");
-  } else if (const auto left = TimeLeft(c.record, c.message().low_priority, c.moment.now)) {
-    return StoredBackOff(demand, *left, c);
-  }
-  if (c.state.congestion != nullptr) {
-    if (const auto refusal = c.state.congestion->Admit(demand, c.moment)) {
-      return Objection{.check = refusal->check,
-                       .cause = kCause,
-                       .reason = "there is no room for the request (6.3.5)",
-                       .at_least = refusal->at_least,
-                       .refusal = refusal};
-    }
-    c.charges.capacity = c.already_paid().capacity || demand.apn_capacity != nullptr ||
-                         demand.group_capacity != nullptr;
-  }
-  c.Explain("congestion: none");
-  return std::nullopt;
+// An order for a device model or a rule. Unlike one for an APN, it comes before the reject that the
+// request would get, since a looping device takes no notice of that.
+bool MayBeShed(const Case& c) {
+  return c.state.congestion != nullptr && c.state.congestion->HasOrders(c.moment.now) &&
+         !PassesCongestion(c.message().procedure) && !c.exemption();
 }
 
-Objection LearnFromFailure(Case& c, nas::Cause mapped, Objection objection) {
-  if (c.state.congestion == nullptr || c.outcome.apn == nullptr ||
+Finding Shed(const Case& c, const std::string& key, std::string_view reason) {
+  if (!c.state.congestion->Sheds(key, c.moment)) return std::nullopt;
+  return Objection{.check = Check::kManualCongestion,
+                   .cause = kInsufficientResources,
+                   .reason = reason,
+                   .refusal = Refusal{.check = Check::kManualCongestion}};
+}
+
+}  // namespace
+
+Finding CheckModelOrder(const Case& c) {
+  if (!c.request.imei_tac || !MayBeShed(c)) return std::nullopt;
+  return Shed(c, ModelKey(*c.request.imei_tac), "the operator sheds this device model");
+}
+
+Finding CheckRuleOrder(const Case& c, const Rule* rule) {
+  if (rule == nullptr || !MayBeShed(c)) return std::nullopt;
+  return Shed(c, RuleKey(rule->name), "the operator sheds what this rule matches");
+}
+
+Found<bool> CheckCongestion(const Case& c, const Target& target, const Past& past,
+                            const Rule* rule) {
+  if (PassesCongestion(c.message().procedure)) return {};
+  if (const auto exemption = c.exemption()) {
+    c.notes.Explain("congestion: %s is exempt (TS 23.401 4.3.7.4.2.1)", *exemption);
+    return {};
+  }
+  const Demand demand = DemandOf(c, target, past, rule);
+  if (EveryCapacitySpares(demand, c, *target.entry, rule)) {
+    c.notes.Explain("congestion: the capacity spares exception data");
+  } else if (const auto left = TimeLeft(past.record, c.message().low_priority, c.moment.now)) {
+    return {StoredBackOff(demand, *left)};
+  }
+  Congestion* const books = c.state.congestion;
+  if (const auto refusal = books != nullptr ? books->Admit(demand, c.moment) : std::nullopt) {
+    return {Objection{.check = refusal->check,
+                      .cause = kInsufficientResources,
+                      .reason = "there is no room for the request (6.3.5)",
+                      .at_least = refusal->at_least,
+                      .refusal = refusal}};
+  }
+  c.notes.Explain("congestion: none");
+  return {.value =
+              books != nullptr && (past.already_paid().capacity || demand.apn_capacity != nullptr ||
+                                   demand.group_capacity != nullptr)};
+}
+
+Objection LearnFromFailure(const Case& c, const Target& target, const Past& past, nas::Cause mapped,
+                           Objection objection) {
+  if (c.state.congestion == nullptr || target.entry == nullptr ||
       !IsOverload(c.source().failure(), mapped) || PassesCongestion(c.message().procedure) ||
-      ExemptionOf(c)) {
+      c.exemption()) {
     return objection;
   }
-  const Demand demand = DemandOf(c);
+  const Demand demand = DemandOf(c, target, past, objection.rule);
   if (demand.apn_capacity == nullptr || !demand.apn_capacity->adaptive) return objection;
   if (objection.rule != nullptr) {
     c.state.congestion->NoteFailure(demand, c.moment.now);
@@ -106,10 +128,10 @@ Objection LearnFromFailure(Case& c, nas::Cause mapped, Objection objection) {
   }
   const absl::Duration at_least = std::min(objection.at_least, kLongestT3396);
   // The same failure, reported again, takes no second place.
-  const auto left = TimeLeft(c.record, c.message().low_priority, c.moment.now);
-  if (left && *left >= at_least) return StoredBackOff(demand, *left, c);
+  const auto left = TimeLeft(past.record, c.message().low_priority, c.moment.now);
+  if (left && *left >= at_least) return StoredBackOff(demand, *left);
 
-  objection.cause = kCause;
+  objection.cause = kInsufficientResources;
   objection.reason = "the gateway of an adaptive APN is overloaded";
   objection.refusal = c.state.congestion->Fail(demand, c.moment, at_least);
   return objection;

@@ -19,37 +19,32 @@ Finding CheckHandover(const Case& c) {
                    "the MME does not know the connection that is handed over (6.5.1.6)"};
 }
 
-bool IsDuplicate(const v1::PdnConnection& connection, const Case& c) {
-  if (c.request.emergency() || connection.emergency()) {
-    return c.request.emergency() && connection.emergency();
-  }
-  const auto type = nas::PdnTypeFromCode(connection.pdn_type());
-  return (type == c.message().pdn_type || type == c.grant.pdn_type) &&
-         ApnOf(connection, c) == c.apn;
-}
-
 // 6.5.1.6 a.
-Finding CheckDuplicate(Case& c, Duplicates duplicates) {
-  const auto& connections = c.connections();
-  const auto duplicate = std::find_if(connections.begin(), connections.end(),
-                                      [&c](const auto& other) { return IsDuplicate(other, c); });
-  if (duplicate == connections.end() || duplicates == Duplicates::kAllow) return std::nullopt;
+Replaced CheckDuplicate(const Case& c, const Target& target, const Grant& grant,
+                        Duplicates duplicates) {
+  const auto duplicate = std::ranges::find_if(c.connections(), [&](const v1::PdnConnection& other) {
+    if (c.request.emergency() || other.emergency())
+      return c.request.emergency() && other.emergency();
+    const auto type = nas::PdnTypeFromCode(other.pdn_type());
+    return (type == c.message().pdn_type || type == grant.pdn_type) &&
+           ApnOf(other, c) == target.apn;
+  });
+  if (duplicate == c.connections().end() || duplicates == Duplicates::kAllow) return {};
   // A connection that the UE knows by another name is one that it still uses.
   if (duplicates == Duplicates::kReject ||
-      (!c.request.emergency() && !AsksAgainFor(*duplicate, c))) {
-    return Objection{Check::kDuplicateConnection, kMultiplePdnConnectionsNotAllowed,
-                     "the UE already has such a connection (6.5.1.6 a)"};
+      (!c.request.emergency() && !AsksAgainFor(*duplicate, c, target))) {
+    return {Objection{Check::kDuplicateConnection, kMultiplePdnConnectionsNotAllowed,
+                      "the UE already has such a connection (6.5.1.6 a)"}};
   }
-  c.grant.replaces = &*duplicate;
-  c.Explain("connections: it replaces that of bearer %d (6.5.1.6 a)",
-            duplicate->default_bearer_id());
-  return std::nullopt;
+  c.notes.Explain("connections: it replaces that of bearer %d (6.5.1.6 a)",
+                  duplicate->default_bearer_id());
+  return {.value = &*duplicate};
 }
 
-Finding CheckBearerLimit(const Case& c) {
+Finding CheckBearerLimit(const Case& c, const v1::PdnConnection* replaced) {
   int bearers = 0;
   for (const v1::PdnConnection& connection : c.connections()) {
-    if (&connection != c.grant.replaces) bearers += 1 + connection.dedicated_bearer_ids_size();
+    if (&connection != replaced) bearers += 1 + connection.dedicated_bearer_ids_size();
   }
   const auto& by_rat = c.policy.max_bearers_by_rat;
   const auto own = by_rat.find(c.source().access().rat());
@@ -59,30 +54,32 @@ Finding CheckBearerLimit(const Case& c) {
 }
 
 // TS 29.274 table 8.57-1: the stricter the connections so far, the laxer a new one must be.
-Finding CheckApnRestriction(const Case& c) {
+Finding CheckApnRestriction(const Case& c, const Apn& apn, const v1::PdnConnection* replaced) {
   constexpr int kExclusive = 4;
   int strictest = 0;
   for (const v1::PdnConnection& connection : c.connections()) {
-    if (&connection == c.grant.replaces || connection.emergency()) continue;
+    if (&connection == replaced || connection.emergency()) continue;
     strictest = std::max(strictest, static_cast<int>(connection.apn_restriction()));
   }
-  if (strictest < kExclusive && strictest + c.outcome.apn->apn_restriction <= kExclusive) {
+  if (strictest < kExclusive && strictest + apn.apn_restriction <= kExclusive) {
     return std::nullopt;
   }
   return Objection{Check::kApnRestriction, kApnRestrictionIncompatible,
                    "the APN may not be used beside the UE's others (TS 23.060 15.4)"};
 }
 
-Finding CheckNewConnection(Case& c) {
-  if (Finding finding = CheckHandover(c)) return finding;
+Replaced CheckNewConnection(const Case& c, const Target& target, const Grant& grant) {
+  if (Finding finding = CheckHandover(c)) return {finding};
   // To accept it as it is would let the UE past a replacement that the operator wants.
-  if (c.replacement_withheld) {
-    return Objection{Check::kDuplicateConnection, kMultiplePdnConnectionsNotAllowed,
-                     "the UE already has a connection to the APN that replaces this one"};
+  if (target.replacement_withheld) {
+    return {Objection{Check::kDuplicateConnection, kMultiplePdnConnectionsNotAllowed,
+                      "the UE already has a connection to the APN that replaces this one"}};
   }
-  if (Finding finding = CheckDuplicate(c, c.outcome.apn->duplicates)) return finding;
-  if (Finding finding = CheckBearerLimit(c)) return finding;
-  return CheckApnRestriction(c);
+  const auto [duplicate, replaced] = CheckDuplicate(c, target, grant, target.entry->duplicates);
+  if (duplicate) return {duplicate};
+  if (Finding finding = CheckBearerLimit(c, replaced)) return {finding};
+  if (Finding finding = CheckApnRestriction(c, *target.entry, replaced)) return {finding};
+  return {.value = replaced};
 }
 
 Finding CheckDisconnect(const Case& c) {
@@ -93,16 +90,16 @@ Finding CheckDisconnect(const Case& c) {
                    "it is the UE's last connection (6.5.2.4)"};
 }
 
-Finding CheckQci(const Case& c) {
-  if (c.outcome.apn == nullptr || c.message().qci == 0) return std::nullopt;
-  const auto& qcis = c.outcome.apn->qcis;
+Finding CheckQci(const Case& c, const Target& target) {
+  if (target.entry == nullptr || c.message().qci == 0) return std::nullopt;
+  const auto& qcis = target.entry->qcis;
   if (qcis.empty() || std::find(qcis.begin(), qcis.end(), c.message().qci) != qcis.end()) {
     return std::nullopt;
   }
   return Objection{Check::kUnsupportedQci, kUnsupportedQci, "the APN does not offer this QCI"};
 }
 
-Finding CheckBearerResources(const Case& c) {
+Finding CheckBearerResources(const Case& c, const Target& target) {
   const bool allocation = c.Is(kBearerResourceAllocation);
   if (c.request.emergency()) {
     return Objection{Check::kEmergencyConnection,
@@ -115,28 +112,25 @@ Finding CheckBearerResources(const Case& c) {
       return Objection{Check::kTrafficFlow, fault->cause, fault->reason};
     }
   }
-  if (Finding finding = CheckQci(c)) return finding;
-  return allocation ? CheckBearerLimit(c) : std::nullopt;
+  if (Finding finding = CheckQci(c, target)) return finding;
+  return allocation ? CheckBearerLimit(c, /*replaced=*/nullptr) : std::nullopt;
 }
 
 }  // namespace
 
-Finding CheckEmergencyConnections(Case& c) {
-  if (Finding finding = CheckHandover(c)) return finding;
+Replaced CheckEmergencyConnections(const Case& c, const Target& target, const Grant& grant) {
+  if (Finding finding = CheckHandover(c)) return {finding};
   // 6.5.1.6 a: a UE never has two emergency connections.
-  const Duplicates duplicates = c.outcome.apn->duplicates;
-  return CheckDuplicate(c, duplicates == Duplicates::kAllow ? Duplicates::kReplace : duplicates);
+  const bool rejects = target.entry->duplicates == Duplicates::kReject;
+  return CheckDuplicate(c, target, grant, rejects ? Duplicates::kReject : Duplicates::kReplace);
 }
 
-Finding CheckConnections(Case& c) {
-  Finding finding;
-  if (c.Is(kPdnConnectivity)) {
-    finding = CheckNewConnection(c);
-  } else {
-    finding = c.Is(kPdnDisconnect) ? CheckDisconnect(c) : CheckBearerResources(c);
-  }
-  if (!finding) c.Explain("connections: no conflict");
-  return finding;
+Replaced CheckConnections(const Case& c, const Target& target, const Grant& grant) {
+  Replaced found = c.Is(kPdnConnectivity) ? CheckNewConnection(c, target, grant)
+                   : c.Is(kPdnDisconnect) ? Replaced{CheckDisconnect(c)}
+                                          : Replaced{CheckBearerResources(c, target)};
+  if (!found.objection) c.notes.Explain("connections: no conflict");
+  return found;
 }
 
 }  // namespace esm::policy

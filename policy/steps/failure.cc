@@ -1,18 +1,13 @@
 // The answer when the MME went ahead and failed.
 #include "policy/api/proto_time.h"
 #include "policy/gate/exemption.h"
+#include "policy/model/gtpv2.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {
 namespace {
 
 using enum nas::Cause;
-
-constexpr uint32_t kRequestAccepted = 16;
-constexpr uint32_t kNewPdnTypeByPreference = 18;
-constexpr uint32_t kNewPdnTypeBySingleAddress = 19;
-constexpr uint32_t kPdnTypeNotSupported = 83;
-constexpr uint32_t kApnCongestion = 113;
 
 // TS 29.274 annex C, with the first cause where it lists several.
 nas::Cause StandardCause(uint32_t gtpv2_cause, const nas::Uplink& message) {
@@ -21,14 +16,14 @@ nas::Cause StandardCause(uint32_t gtpv2_cause, const nas::Uplink& message) {
       return nas::IsHandover(message.request_type) ? kPdnConnectionDoesNotExist
                                                    : kRejectedByGateway;
     case 68:
-    case kPdnTypeNotSupported: return kServiceOptionNotSupported;
+    case gtpv2::kPdnTypeNotSupported: return kServiceOptionNotSupported;
     case 72:
-    case 100: return kServiceOptionOutOfOrder;
+    case gtpv2::kRemotePeerNotResponding: return kServiceOptionOutOfOrder;
     // For 73 and 91 the annex lists #34 first, but only #26 starts T3396.
     case 73:
     case 91:
     case 84:
-    case kApnCongestion:
+    case gtpv2::kApnCongestion:
     case 120: return kInsufficientResources;
     case 74:
     case 97: return kSemanticErrorInTft;
@@ -48,71 +43,67 @@ nas::Cause StandardCause(uint32_t gtpv2_cause, const nas::Uplink& message) {
   }
 }
 
-// Sets the grant to that of the accept which sent the MME to the gateway.
-void RecallGrant(Case& c) {
-  if (c.outcome.apn == nullptr || ChoosePdnType(c)) c.grant = {c.message().pdn_type};
+// That of the accept which sent the MME to the gateway.
+Grant EarlierGrant(const Case& c, const Target& target) {
+  if (target.entry != nullptr) {
+    if (const auto [objection, grant] = ChoosePdnType(c, target); !objection) return grant;
+  }
+  return {c.message().pdn_type};
 }
 
 // 6.2.2.
-void GrantWhatGatewayGave(Case& c) {
+Grant WhatGatewayGave(const Case& c, const Target& target) {
   const v1::Failure& failure = c.source().failure();
   const auto given = static_cast<nas::PdnType>(failure.granted_pdn_type());
-  c.outcome.check = Check::kGatewayCause;
-  c.Explain("gateway_cause: GTPv2 cause %d accepts with %s", failure.gtpv2_cause(),
-            nas::Name(given));
-  if (failure.gtpv2_cause() == kRequestAccepted) {
-    RecallGrant(c);
-    if (c.grant.pdn_type == given) return;
+  c.notes.Explain("gateway_cause: GTPv2 cause %d accepts with %s", failure.gtpv2_cause(),
+                  nas::Name(given));
+  if (failure.gtpv2_cause() == gtpv2::kRequestAccepted) {
+    if (const Grant earlier = EarlierGrant(c, target); earlier.pdn_type == given) return earlier;
   }
-  c.grant = {given};
-  if (failure.gtpv2_cause() == kNewPdnTypeBySingleAddress) {
-    c.grant.cause = kSingleAddressBearersOnlyAllowed;
-  } else if (given == nas::PdnType::kIpv4 || given == nas::PdnType::kIpv6) {
-    c.grant.cause = given == nas::PdnType::kIpv4 ? kIpv4OnlyAllowed : kIpv6OnlyAllowed;
-  }
+  if (failure.gtpv2_cause() == gtpv2::kNewPdnTypeBySingleAddress)
+    return {given, kSingleAddressBearersOnlyAllowed};
+  if (given == nas::PdnType::kIpv4) return {given, kIpv4OnlyAllowed};
+  if (given == nas::PdnType::kIpv6) return {given, kIpv6OnlyAllowed};
+  return {given};
 }
 
 // Annex C offers #32, #50 and #51, and #32 would block the other IP version too (6.5.1.4.3).
-nas::Cause CauseForRefusedPdnType(Case& c) {
+nas::Cause CauseForRefusedPdnType(const Case& c, const Target& target) {
   using enum nas::PdnType;
   if (!c.Is(nas::Procedure::kPdnConnectivity)) return kServiceOptionNotSupported;
-  RecallGrant(c);
-  const auto allowed = c.outcome.apn != nullptr ? AllowedPdnTypes(c) : c.subscribed;
-  if (c.grant.pdn_type == kIpv4 && allowed.Contains(kIpv6)) return kIpv6OnlyAllowed;
-  if (c.grant.pdn_type == kIpv6 && allowed.Contains(kIpv4)) return kIpv4OnlyAllowed;
+  const Grant grant = EarlierGrant(c, target);
+  const auto allowed = target.entry != nullptr ? AllowedPdnTypes(target) : target.subscribed;
+  if (grant.pdn_type == kIpv4 && allowed.Contains(kIpv6)) return kIpv6OnlyAllowed;
+  if (grant.pdn_type == kIpv6 && allowed.Contains(kIpv4)) return kIpv4OnlyAllowed;
   return kServiceOptionNotSupported;
 }
 
 // TS 29.274 7.2.2.
-void NoteApnCongestion(Case& c) {
+void NoteApnCongestion(const Case& c, const Target& target) {
   const v1::Failure& failure = c.source().failure();
-  if (failure.has_pgw_back_off_time() && c.outcome.apn != nullptr &&
-      c.outcome.apn->follow_gateway_back_off && c.state.congestion != nullptr &&
+  if (failure.has_pgw_back_off_time() && target.entry != nullptr &&
+      target.entry->follow_gateway_back_off && c.state.congestion != nullptr &&
       !c.source().dry_run()) {
     c.state.congestion->NoteGatewayBackOff(
-        c.apn, c.moment.now + std::min(FromProto(failure.pgw_back_off_time()), kLongestT3396));
+        target.apn, c.moment.now + std::min(FromProto(failure.pgw_back_off_time()), kLongestT3396));
   }
 }
 
-Finding MapGatewayCause(Case& c) {
+Objection MapGatewayCause(const Case& c, const Target& target) {
   const uint32_t gtpv2_cause = c.source().failure().gtpv2_cause();
-  if (gtpv2_cause == kRequestAccepted || gtpv2_cause == kNewPdnTypeByPreference ||
-      gtpv2_cause == kNewPdnTypeBySingleAddress) {
-    GrantWhatGatewayGave(c);
-    return std::nullopt;
-  }
   Objection objection{Check::kGatewayCause, StandardCause(gtpv2_cause, c.message()),
                       "the gateway refused (TS 29.274 annex C)"};
-  if (gtpv2_cause == kPdnTypeNotSupported) objection.cause = CauseForRefusedPdnType(c);
+  if (gtpv2_cause == gtpv2::kPdnTypeNotSupported)
+    objection.cause = CauseForRefusedPdnType(c, target);
   if (const auto own = c.policy.gtpv2_causes.find(gtpv2_cause);
       own != c.policy.gtpv2_causes.end()) {
     objection.cause = own->second;
     objection.reason = "the gateway refused, and gtpv2_causes maps its cause";
   }
   objection.at_least = FromProto(c.source().failure().pgw_back_off_time());
-  if (gtpv2_cause != kApnCongestion) return objection;
+  if (gtpv2_cause != gtpv2::kApnCongestion) return objection;
 
-  NoteApnCongestion(c);
+  NoteApnCongestion(c, target);
   if (PassesCongestion(c.message().procedure) && objection.cause == kInsufficientResources) {
     return Objection{Check::kGatewayCause, kRejectedByGateway,
                      "APN congestion holds back no modification or disconnect (6.5.4.4.1)"};
@@ -120,11 +111,8 @@ Finding MapGatewayCause(Case& c) {
   return objection;
 }
 
-}  // namespace
-
-Finding MapFailure(Case& c) {
-  const v1::Failure& failure = c.source().failure();
-  if (failure.has_gtpv2_cause()) return MapGatewayCause(c);
+Objection ObjectionTo(const v1::Failure& failure, const Case& c, const Target& target) {
+  if (failure.has_gtpv2_cause()) return MapGatewayCause(c, target);
   if (failure.has_esm_cause()) {
     return Objection{.check = Check::kMmeCause,
                      .cause = static_cast<nas::Cause>(failure.esm_cause()),
@@ -137,6 +125,15 @@ Finding MapFailure(Case& c) {
   }
   return Objection{Check::kGatewayTimeout, kServiceOptionOutOfOrder,
                    "the gateway did not answer, as with GTPv2 cause 100"};
+}
+
+}  // namespace
+
+Ruling MapFailure(const Case& c, const Target& target) {
+  if (gtpv2::Accepts(c.source().failure().gtpv2_cause())) {
+    return {.grant = WhatGatewayGave(c, target), .accepted_by = Check::kGatewayCause};
+  }
+  return {ObjectionTo(c.source().failure(), c, target)};
 }
 
 }  // namespace esm::policy

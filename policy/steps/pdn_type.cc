@@ -20,52 +20,54 @@ nas::Cause OnlyAllowed(Types allowed) {
   return allowed.Contains(kNonIp) ? kNonIpOnlyAllowed : kEthernetOnlyAllowed;
 }
 
-// Empty if neither family is allowed.
-std::optional<Grant> GrantDualStack(const Case& c, Types allowed) {
-  const Apn& apn = *c.outcome.apn;
-  if (HasBothFamilies(allowed) && !apn.single_address_bearers && !c.subscribed_single_address) {
+// Has no type if neither family is allowed.
+Grant GrantDualStack(const Target& target, Types allowed) {
+  const Apn& apn = *target.entry;
+  if (HasBothFamilies(allowed) && !apn.single_address_bearers &&
+      !target.subscribed_single_address) {
     return Grant{kIpv4v6};
   }
   const auto first = std::find_if(apn.pdn_types.begin(), apn.pdn_types.end(), [=](auto type) {
     return (type == kIpv4 || type == kIpv6) && allowed.Contains(type);
   });
-  if (first == apn.pdn_types.end()) return std::nullopt;
+  if (first == apn.pdn_types.end()) return {};
   // #52 sends the UE to ask for the other family, which is no use if it is not subscribed.
-  const bool single =
-      HasBothFamilies(allowed) || (apn.single_address_bearers && HasBothFamilies(c.subscribed));
+  const bool single = HasBothFamilies(allowed) ||
+                      (apn.single_address_bearers && HasBothFamilies(target.subscribed));
   return Grant{*first, single ? kSingleAddressBearersOnlyAllowed : OnlyAllowed(allowed)};
 }
 
 }  // namespace
 
-Types AllowedPdnTypes(const Case& c) {
+Types AllowedPdnTypes(const Target& target) {
   Types allowed;
-  for (const nas::PdnType type : c.outcome.apn->pdn_types) {
-    if (c.subscribed.Contains(type)) allowed.Add(type);
+  for (const nas::PdnType type : target.entry->pdn_types) {
+    if (target.subscribed.Contains(type)) allowed.Add(type);
   }
   return allowed;
 }
 
-Finding ChoosePdnType(Case& c) {
-  const Types allowed = AllowedPdnTypes(c);
+Found<Grant> ChoosePdnType(const Case& c, const Target& target) {
+  const Types allowed = AllowedPdnTypes(target);
   if (allowed.empty()) {
-    return Objection{Check::kApnNotSubscribed, kServiceOptionNotSubscribed,
-                     "none of the APN's PDN types is in the subscription"};
+    return {Objection{Check::kApnNotSubscribed, kServiceOptionNotSubscribed,
+                      "none of the APN's PDN types is in the subscription"}};
   }
 
   const nas::PdnType requested = c.message().pdn_type.value_or(kIpv4v6);
+  Grant grant;
   if (requested == kIpv4v6) {
-    c.grant = GrantDualStack(c, allowed).value_or(Grant());
+    grant = GrantDualStack(target, allowed);
   } else if (allowed.Contains(requested)) {
-    c.grant.pdn_type = requested;
+    grant.pdn_type = requested;
   }
-  if (!c.grant.pdn_type) {
-    return Objection{Check::kPdnType, OnlyAllowed(allowed),
-                     "the PDN type that was asked for is not allowed (6.5.1.4.1)"};
+  if (!grant.pdn_type) {
+    return {Objection{Check::kPdnType, OnlyAllowed(allowed),
+                      "the PDN type that was asked for is not allowed (6.5.1.4.1)"}};
   }
-  c.Explain("pdn_type: %s is asked for, and %s is granted (6.2.2)", nas::Name(requested),
-            nas::Name(*c.grant.pdn_type));
-  return std::nullopt;
+  c.notes.Explain("pdn_type: %s is asked for, and %s is granted (6.2.2)", nas::Name(requested),
+                  nas::Name(*grant.pdn_type));
+  return {.value = grant};
 }
 
 }  // namespace esm::policy

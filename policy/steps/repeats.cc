@@ -3,7 +3,6 @@
 
 #include "absl/hash/hash.h"
 #include "policy/api/proto_time.h"
-#include "policy/gate/exemption.h"
 #include "policy/steps/steps.h"
 #include "policy/ue/timers.h"
 
@@ -32,52 +31,54 @@ bool MayBeRetransmitted(const Case& c) {
 
 }  // namespace
 
-void RecognizeRetransmission(Case& c) {
-  if (!MayBeRetransmitted(c)) return;
-  c.earlier = c.state.devices->FindOpen(*c.request.imsi, c.message().pti, c.moment.now);
-  c.retransmission = c.earlier && !c.source().has_failure() &&
-                     c.earlier->retransmissions < kRetransmissions &&
-                     c.earlier->message_hash == HashOf(c.message());
-  if (c.retransmission) c.Explain("retransmission: it is decided afresh, but not counted again");
+Past LookUpPast(const Case& c, const Target& target) {
+  Past past;
+  if (c.state.records != nullptr && c.CanHaveRecord(target)) {
+    past.record = c.state.records->Find(*c.request.imsi, target.apn, c.moment.now);
+  }
+  if (!MayBeRetransmitted(c)) return past;
+  past.earlier = c.state.devices->FindOpen(*c.request.imsi, c.message().pti, c.moment.now);
+  past.retransmission = past.earlier && !c.source().has_failure() &&
+                        past.earlier->retransmissions < kRetransmissions &&
+                        past.earlier->message_hash == HashOf(c.message());
+  if (past.retransmission)
+    c.notes.Explain("retransmission: it is decided afresh, but not counted again");
+  return past;
 }
 
-Finding CheckDeviceLimit(Case& c) {
+Found<bool> CheckDeviceLimit(const Case& c, const Past& past) {
   if (!c.policy.device_limit || c.state.devices == nullptr || !c.request.imsi ||
-      c.request.asks_for_nothing() ||
-      CongestionExemption(c.source().access(), /*emergency=*/false,
-                          c.source().subscription().mps_priority())) {
-    return std::nullopt;
+      c.request.asks_for_nothing() || c.exemption()) {
+    return {};
   }
-  if (!c.already_paid().device_limit) {
-    if (const auto wait = c.state.devices->Count(*c.request.imsi, *c.policy.device_limit,
-                                                 c.moment.now, c.source().dry_run())) {
-      return Objection{.check = Check::kDeviceLimit,
-                       .cause = nas::Cause::kInsufficientResources,
-                       .reason = "the device has made as many requests as it may",
-                       .at_least = *wait};
-    }
-  }
-  c.charges.device_limit = true;
-  return std::nullopt;
+  if (past.already_paid().device_limit) return {.value = true};
+  const auto wait = c.state.devices->Count(*c.request.imsi, *c.policy.device_limit, c.moment.now,
+                                           c.source().dry_run());
+  if (!wait) return {.value = true};
+  return {Objection{.check = Check::kDeviceLimit,
+                    .cause = nas::Cause::kInsufficientResources,
+                    .reason = "the device has made as many requests as it may",
+                    .at_least = *wait}};
 }
 
-void NoteRequest(Case& c) {
+void NoteRequest(const Case& c, const Past& past, Charges charges,
+                 const v1::DecideResponse& response) {
   if (!MayBeRetransmitted(c) || c.source().dry_run()) return;
   const uint8_t pti = c.message().pti;
-  if (!c.charges.any() || c.source().has_failure()) {
-    if (c.earlier) c.state.devices->Close(*c.request.imsi, pti);
+  if (!charges.any() || c.source().has_failure()) {
+    if (past.earlier) c.state.devices->Close(*c.request.imsi, pti);
     return;
   }
   absl::Duration window = RetransmissionWindow(c.source().access().rat());
   // A UE that comes back after its timer has had the answer.
-  if (c.response.back_off().has_duration()) {
-    window = std::min(window, FromProto(c.response.back_off().duration()));
+  if (response.back_off().has_duration()) {
+    window = std::min(window, FromProto(response.back_off().duration()));
   }
-  const int retransmissions = c.retransmission ? c.earlier->retransmissions + 1 : 0;
-  c.state.devices->SetOpen(*c.request.imsi, pti,
-                           {c.moment.now + window, HashOf(c.message()),
-                            static_cast<uint8_t>(retransmissions), c.charges},
-                           c.moment.now);
+  const int retransmissions = past.retransmission ? past.earlier->retransmissions + 1 : 0;
+  c.state.devices->SetOpen(
+      *c.request.imsi, pti,
+      {c.moment.now + window, HashOf(c.message()), static_cast<uint8_t>(retransmissions), charges},
+      c.moment.now);
 }
 
 }  // namespace esm::policy

@@ -24,16 +24,16 @@ const Rule* FindRule(const Facts& facts, const Case& c) {
 
 }  // namespace
 
-Facts FactsOf(const Case& c) {
+Facts FactsOf(const Case& c, const Target& target) {
   const v1::Access& access = c.source().access();
   const bool connectivity = c.Is(nas::Procedure::kPdnConnectivity);
-  Facts facts{.apn = c.apn,
+  Facts facts{.apn = target.apn,
               .no_apn = connectivity && c.message().apn.empty(),
               .imsi = c.request.imsi,
               .imei = c.request.imei,
               .imei_tac = c.request.imei_tac,
               .serving_plmn = c.request.serving_plmn,
-              .roaming = c.roaming,
+              .roaming = target.roaming,
               .rat = access.rat(),
               .pdn_type = c.message().pdn_type,
               .procedure = c.message().procedure,
@@ -50,32 +50,34 @@ Facts FactsOf(const Case& c) {
   return facts;
 }
 
-Finding ApplyRules(Case& c) {
+const Rule* MatchRule(const Case& c, const Target& target) {
   if (c.request.only_reports()) {
-    c.Explain("rules: none applies to a modification that asks for nothing (6.5.4.2)");
-    return std::nullopt;
+    c.notes.Explain("rules: none applies to a modification that asks for nothing (6.5.4.2)");
+    return nullptr;
   }
-  const Rule* rule = FindRule(FactsOf(c), c);
-  c.outcome.rule = rule;
+  const Rule* rule = FindRule(FactsOf(c, target), c);
   if (rule == nullptr) {
-    c.Explain("rules: none matches");
-    return std::nullopt;
+    c.notes.Explain("rules: none matches");
+  } else if (!rule->reject) {
+    c.notes.Explain("rules: %s matches and accepts, which ends the rules", rule->name);
   }
-  if (rule->reject) return Objection{Check::kDefault, *rule->reject, "the rule matches", rule};
-  c.outcome.decided_by_rule = true;
-  c.Explain("rules: %s matches and accepts, which ends the rules", rule->name);
-  return std::nullopt;
+  return rule;
 }
 
-Objection ApplyFailureRules(Case& c, Objection objection) {
+Finding CheckRule(const Rule* rule) {
+  if (rule == nullptr || !rule->reject) return std::nullopt;
+  return Objection{Check::kDefault, *rule->reject, "the rule matches", rule};
+}
+
+Objection ApplyFailureRules(const Case& c, const Target& target, Objection objection) {
   if (c.request.emergency()) return objection;
   const v1::Failure& failure = c.source().failure();
-  Facts facts = FactsOf(c);
+  Facts facts = FactsOf(c, target);
   facts.failure = KindOf(failure);
   if (failure.has_gtpv2_cause()) facts.gtpv2_cause = failure.gtpv2_cause();
   const Rule* rule = FindRule(facts, c);
   if (rule == nullptr || !rule->reject) return objection;
-  c.outcome.rule = objection.rule = rule;
+  objection.rule = rule;
   objection.cause = *rule->reject;
   objection.reason = "the rule matches the failure";
   return objection;
