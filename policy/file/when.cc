@@ -10,8 +10,14 @@
 namespace esm::policy {
 namespace {
 
-std::optional<bool> ReadOptionalFlag(const Node& when, std::string_view key) {
-  return when.Has(key) ? std::optional(when.Flag(key)) : std::nullopt;
+void ReadChoice(const Node& when, std::string_view key, std::optional<bool>& flag,
+                Report& /*report*/) {
+  if (when.Has(key)) flag = when.Flag(key);
+}
+
+template <typename Enum>
+void ReadChoice(const Node& when, std::string_view key, EnumSet<Enum>& set, Report& report) {
+  set = ReadEnums<Enum>(when, key, report);
 }
 
 TimeWindow ReadWindow(const Node& entry, Report& report) {
@@ -139,18 +145,11 @@ Condition WhenReader::ReadWhen(const Node* when) {
       .tracking_area = ReadSets<NumberSet>(*when, "tracking_area", ParseTrackingAreas),
       .ue_release = ReadSets<NumberSet>(*when, "ue_release", ParseUeRelease),
       .gtpv2_cause = ReadSets<NumberSet>(*when, "gtpv2_cause", ParseGtpv2Refusal),
-      .no_apn = ReadOptionalFlag(*when, "no_apn"),
-      .roaming = ReadOptionalFlag(*when, "roaming"),
-      .in_attach = ReadOptionalFlag(*when, "in_attach"),
-      .low_priority = ReadOptionalFlag(*when, "low_priority"),
-      .rat = ReadEnums<v1::Rat>(*when, "rat", report_),
-      .pdn_type = ReadEnums<nas::PdnType>(*when, "pdn_type", report_),
-      .request_type = ReadEnums<nas::RequestType>(*when, "request_type", report_),
-      .procedure = ReadEnums<nas::Procedure>(*when, "procedure", report_),
-      .establishment_cause =
-          ReadEnums<v1::EstablishmentCause>(*when, "establishment_cause", report_),
-      .failure = ReadEnums<FailureKind>(*when, "failure", report_),
   };
+  AllChoiceKeys([&](std::string_view name, auto key, auto /*fact*/) {
+    ReadChoice(*when, name, condition.*key, report_);
+    return true;
+  });
   for (const Node& entry : ReadNonEmpty(*when, "time", report_)) {
     condition.time.push_back(ReadWindow(entry, report_));
   }

@@ -25,13 +25,6 @@ bool Spans(std::optional<bool> wide, std::optional<bool> narrow) { return !wide 
 
 bool HasStart(const PrefixSet& set, nas::Digits start) { return set.Contains(start); }
 
-bool HasWhole(const PrefixSet& set, nas::Digits whole) { return set.ContainsExactly(whole); }
-
-bool HasNumber(const NumberSet& set, uint32_t number) { return set.contains(number); }
-
-// Read as a name, a pattern's '*' can be matched only by another '*'.
-bool HasApn(const ApnSet& set, const std::string& pattern) { return set.Contains(pattern); }
-
 bool HasStartOfRange(const PrefixSet& set, const DigitsRange& range) {
   for (int size = range.first.size(); size > 0; --size) {
     const nas::Digits start = range.first.Prefix(size);
@@ -65,27 +58,19 @@ bool AllValues(const Set& set, Test test) {
   }
 }
 
-class Comparison {
+class CoverTest {
  public:
-  Comparison(const Condition& narrow, int64_t& effort) : narrow_(narrow), effort_(effort) {}
+  CoverTest(const Condition& narrow, int64_t& effort) : narrow_(narrow), effort_(effort) {}
 
   bool CoveredBy(const Condition& wide) {
-    return Spend() && wide.on_failure() == narrow_.on_failure() &&
-           Spans(wide.failure, narrow_.failure) && Spans(wide.no_apn, narrow_.no_apn) &&
-           Spans(wide.roaming, narrow_.roaming) && Spans(wide.in_attach, narrow_.in_attach) &&
-           Spans(wide.low_priority, narrow_.low_priority) && Spans(wide.rat, narrow_.rat) &&
-           Spans(wide.pdn_type, narrow_.pdn_type) &&
-           Spans(wide.request_type, narrow_.request_type) &&
-           Spans(wide.procedure, narrow_.procedure) &&
-           Spans(wide.establishment_cause, narrow_.establishment_cause) && SpansTime(wide.time) &&
-           Within(wide.apn, narrow_.apn, HasApn) &&
-           Within(wide.imei_tac, narrow_.imei_tac, HasWhole) &&
-           Within(wide.imei, narrow_.imei, HasWhole) &&
-           Within(wide.gtpv2_cause, narrow_.gtpv2_cause, HasNumber) &&
-           Within(wide.serving_plmn, narrow_.serving_plmn, HasWhole) &&
-           Within(wide.tracking_area, narrow_.tracking_area, HasNumber) &&
-           Within(wide.ue_release, narrow_.ue_release, HasNumber) &&
-           Within(wide.imsi, narrow_.imsi, HasWhole) && StartsWithin(wide.home_plmn) &&
+    const auto spans_choice = [&](std::string_view /*name*/, auto key, auto /*fact*/) {
+      return Spans(wide.*key, narrow_.*key);
+    };
+    const auto spans_list = [&](auto key, auto /*fact*/) {
+      return Within(wide.*key, narrow_.*key, HasWhole());
+    };
+    return Spend() && wide.on_failure() == narrow_.on_failure() && AllChoiceKeys(spans_choice) &&
+           SpansTime(wide.time) && AllListKeys(spans_list) && StartsWithin(wide.home_plmn) &&
            StartsWithin(wide.imsi_prefix) &&
            (Within(wide.imsi_range, narrow_.imsi_range, HasRange) ||
             Within(wide.imsi_range, narrow_.imsi, HasImsi));
@@ -141,7 +126,7 @@ std::optional<nas::Digits> AnyValue(const AnyOf<PrefixSet>& sets) {
 }  // namespace
 
 bool Covers(const Condition& wide, const Condition& narrow, int64_t& effort) {
-  return Comparison(narrow, effort).CoveredBy(wide);
+  return CoverTest(narrow, effort).CoveredBy(wide);
 }
 
 Facts WitnessOf(const Condition& narrow) {

@@ -88,4 +88,43 @@ struct Condition {
   bool Matches(const Facts& facts) const;
 };
 
+// The keys that are a flag or a set of an enum: each with its name in esm.v1.When, its member and
+// the fact that it tests. Reading, matching and the search for dead rules all go by this table.
+// Stops when `visit` returns false.
+template <typename Visit>
+bool AllChoiceKeys(Visit visit) {
+  return visit("no_apn", &Condition::no_apn, &Facts::no_apn) &&
+         visit("roaming", &Condition::roaming, &Facts::roaming) &&
+         visit("in_attach", &Condition::in_attach, &Facts::in_attach) &&
+         visit("low_priority", &Condition::low_priority, &Facts::low_priority) &&
+         visit("rat", &Condition::rat, &Facts::rat) &&
+         visit("pdn_type", &Condition::pdn_type, &Facts::pdn_type) &&
+         visit("request_type", &Condition::request_type, &Facts::request_type) &&
+         visit("procedure", &Condition::procedure, &Facts::procedure) &&
+         visit("establishment_cause", &Condition::establishment_cause,
+               &Facts::establishment_cause) &&
+         visit("failure", &Condition::failure, &Facts::failure);
+}
+
+// The same for the keys that list whole values. policy/file/when.cc gives each its parser.
+template <typename Visit>
+bool AllListKeys(Visit visit) {
+  return visit(&Condition::apn, &Facts::apn) && visit(&Condition::imei_tac, &Facts::imei_tac) &&
+         visit(&Condition::imei, &Facts::imei) &&
+         visit(&Condition::gtpv2_cause, &Facts::gtpv2_cause) &&
+         visit(&Condition::serving_plmn, &Facts::serving_plmn) &&
+         visit(&Condition::tracking_area, &Facts::tracking_area) &&
+         visit(&Condition::ue_release, &Facts::ue_release) && visit(&Condition::imsi, &Facts::imsi);
+}
+
+// Whether a set of such a key has the value. Read as a name, a pattern's '*' can be matched only by
+// another '*'.
+struct HasWhole {
+  bool operator()(const ApnSet& set, std::string_view apn) const { return set.Contains(apn); }
+  bool operator()(const PrefixSet& set, nas::Digits whole) const {
+    return set.ContainsExactly(whole);
+  }
+  bool operator()(const NumberSet& set, uint32_t number) const { return set.contains(number); }
+};
+
 }  // namespace esm::policy
