@@ -46,7 +46,8 @@ Digits Digits::Prefix(int count) const {
 }
 
 std::optional<Digits> ParseImsi(std::string_view text) {
-  return text.size() >= 6 ? Digits::Parse(text) : std::nullopt;
+  constexpr size_t kShortestImsi = 6;
+  return text.size() >= kShortestImsi ? Digits::Parse(text) : std::nullopt;
 }
 
 std::optional<Digits> ParsePlmn(std::string_view text) {
@@ -63,7 +64,8 @@ std::optional<Digits> ParsePlmn(std::string_view text) {
 
 std::optional<Digits> ParseImei(std::string_view imei) {
   constexpr size_t kDeviceSize = 14;
-  if (imei.size() < kDeviceSize || imei.size() > 16) return std::nullopt;
+  constexpr size_t kImeisvSize = 16;
+  if (imei.size() < kDeviceSize || imei.size() > kImeisvSize) return std::nullopt;
   if (!std::all_of(imei.begin() + kDeviceSize, imei.end(), absl::ascii_isdigit))
     return std::nullopt;
   return Digits::Parse(imei.substr(0, kDeviceSize));

@@ -1,6 +1,5 @@
 #include "nas/downlink.h"
 
-#include <array>
 #include <initializer_list>
 
 #include "nas/wire.h"
@@ -73,7 +72,6 @@ std::optional<Downlink> ReadEsm(std::string_view bytes) {
 // After the first octet.
 std::optional<Downlink> ReadEmm(Reader reader) {
   using enum MobilityProcedure;
-  static constexpr std::array<FixedIe, 1> kT3442 = {{{0x5B, 1}}};
 
   const auto procedure = static_cast<MobilityProcedure>(reader.Octet().value_or(0));
   if (procedure != kAttach && procedure != kTrackingAreaUpdate && procedure != kService) {
@@ -84,7 +82,8 @@ std::optional<Downlink> ReadEmm(Reader reader) {
 
   MobilityReject reject{procedure, *cause, std::nullopt};
   std::optional<Downlink> inner;
-  OptionalIes ies = procedure == kService ? OptionalIes(reader, kT3442) : OptionalIes(reader);
+  OptionalIes ies =
+      procedure == kService ? OptionalIes(reader, kFixedInServiceReject) : OptionalIes(reader);
   while (const auto ie = ies.Next()) {
     if (ie->iei == kT3346Iei) reject.t3346 = Timer2::FromOctet(ie->first_octet());
     if (procedure != kAttach) continue;

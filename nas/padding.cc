@@ -18,24 +18,19 @@ struct Layout {
   std::span<const FixedIe> fixed;
 };
 
-constexpr std::array<FixedIe, 5> kOfAttach = {
-    {{0x19, 3}, {0x52, 5}, {0x5C, 2}, {0x13, 5}, {0x17, 1}}};
-constexpr std::array<FixedIe, 1> kT3442 = {{{0x5B, 1}}};
-constexpr std::array<FixedIe, 1> kEsmCause = {{{0x58, 1}}};
-
 constexpr auto kLayouts = std::to_array<Layout>({
-    {0x41, "VLLE", kOfAttach},  // ATTACH REQUEST
-    {0x44, "V"},                // ATTACH REJECT
-    {0x4B, "V"},                // TRACKING AREA UPDATE REJECT
-    {0x4E, "V", kT3442},        // SERVICE REJECT
-    {0xCD, "V"},                // DEACTIVATE EPS BEARER CONTEXT REQUEST
-    {0xD0, "V"},                // PDN CONNECTIVITY REQUEST, and its reject
+    {0x41, "VLLE", kFixedInAttach},      // ATTACH REQUEST
+    {0x44, "V"},                         // ATTACH REJECT
+    {0x4B, "V"},                         // TRACKING AREA UPDATE REJECT
+    {0x4E, "V", kFixedInServiceReject},  // SERVICE REJECT
+    {0xCD, "V"},                         // DEACTIVATE EPS BEARER CONTEXT REQUEST
+    {0xD0, "V"},                         // PDN CONNECTIVITY REQUEST, and its reject
     {0xD1, "V"},
     {0xD2, "V"},  // PDN DISCONNECT REQUEST
     {0xD3, "V"},
     {0xD4, "VLL"},  // BEARER RESOURCE ALLOCATION REQUEST
     {0xD5, "V"},
-    {0xD6, "VL", kEsmCause},  // BEARER RESOURCE MODIFICATION REQUEST
+    {0xD6, "VL", kFixedInModification},  // BEARER RESOURCE MODIFICATION REQUEST
     {0xD7, "V"},
     {0xDA, ""},  // ESM INFORMATION RESPONSE
     {kEsmStatusType, "V"},

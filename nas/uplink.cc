@@ -1,7 +1,5 @@
 #include "nas/uplink.h"
 
-#include <array>
-
 #include "nas/apn.h"
 #include "nas/wire.h"
 
@@ -63,15 +61,13 @@ void SetApn(const Ie& ie, Uplink& message) {
 
 // 8.3.8, 8.3.10, 8.3.20, 8.3.22. An IEI means something only within its message.
 void ReadOptionalPart(Reader reader, Uplink& request) {
-  constexpr uint8_t kCauseIei = 0x58;
   constexpr uint8_t kQosIei = 0x5B;
   constexpr uint8_t kDevicePropertiesIei = 0xC0;
   constexpr uint8_t kTransferFlagIei = 0xD0;
-  static constexpr std::array<FixedIe, 1> kModificationFixed = {{{kCauseIei, 1}}};
 
   const bool connectivity = request.procedure == Procedure::kPdnConnectivity;
   const bool modification = request.procedure == Procedure::kBearerResourceModification;
-  OptionalIes ies = modification ? OptionalIes(reader, kModificationFixed) : OptionalIes(reader);
+  OptionalIes ies = modification ? OptionalIes(reader, kFixedInModification) : OptionalIes(reader);
   while (const auto ie = ies.Next()) {
     if (ie->iei == kDevicePropertiesIei && request.procedure != Procedure::kPdnDisconnect) {
       request.low_priority = (ie->first_octet() & 1) != 0;
@@ -81,7 +77,7 @@ void ReadOptionalPart(Reader reader, Uplink& request) {
       request.esm_information_transfer = (ie->first_octet() & 1) != 0;
     } else if (modification && ie->iei == kQosIei) {
       request.qci = ie->first_octet();
-    } else if (modification && ie->iei == kCauseIei) {
+    } else if (modification && ie->iei == kEsmCauseIei) {
       // 9.9.4.4: the network reads an unlisted value as #111.
       request.cause = CauseFromNumber(ie->first_octet()).value_or(Cause::kProtocolErrorUnspecified);
     }
@@ -122,8 +118,6 @@ void ReadEsm(std::string_view bytes, Uplink& message) {
 // 8.2.4, after the header.
 void ReadAttachRequest(Reader reader, Uplink& message) {
   constexpr uint8_t kDevicePropertiesIei = 0xD0;
-  static constexpr std::array<FixedIe, 5> kFixed = {
-      {{0x19, 3}, {0x52, 5}, {0x5C, 2}, {0x13, 5}, {0x17, 1}}};
 
   message.in_attach = true;
   // The attach type, the identity and the UE network capability come first.
@@ -134,7 +128,7 @@ void ReadAttachRequest(Reader reader, Uplink& message) {
   }
   ReadEsm(*container, message);
 
-  OptionalIes ies(reader, kFixed);
+  OptionalIes ies(reader, kFixedInAttach);
   while (const auto ie = ies.Next()) {
     if (ie->iei == kDevicePropertiesIei && (ie->first_octet() & 1) != 0) {
       message.low_priority = true;

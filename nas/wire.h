@@ -76,6 +76,13 @@ struct FixedIe {
   uint8_t value_size;
 };
 
+// Those of ATTACH REQUEST (8.2.4), SERVICE REJECT (8.2.24) and BEARER RESOURCE MODIFICATION REQUEST
+// (8.3.10).
+inline constexpr FixedIe kFixedInAttach[] = {{0x19, 3}, {0x52, 5}, {0x5C, 2}, {0x13, 5}, {0x17, 1}};
+inline constexpr FixedIe kFixedInServiceReject[] = {{0x5B, 1}};
+inline constexpr uint8_t kEsmCauseIei = 0x58;
+inline constexpr FixedIe kFixedInModification[] = {{kEsmCauseIei, 1}};
+
 struct Ie {
   // For a one-octet IE, the high nibble with a zero below it.
   uint8_t iei;

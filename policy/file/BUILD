@@ -9,6 +9,7 @@ cc_library(
         "//policy/gate",
         "//policy/lint",
         "//policy/model",
+        "//policy/state",
         "//policy/yaml",
         "//proto:policy_proto",
         "//third_party:openssl",

@@ -16,7 +16,7 @@ namespace {
 
 using enum nas::PdnType;
 
-bool Holds(const std::vector<nas::PdnType>& types, nas::PdnType type) {
+bool HasType(const std::vector<nas::PdnType>& types, nas::PdnType type) {
   return std::find(types.begin(), types.end(), type) != types.end();
 }
 
@@ -26,7 +26,7 @@ std::vector<nas::PdnType> ReadPdnTypes(std::span<const Node> items) {
     const auto listed = static_cast<nas::PdnType>(item.number);
     for (const nas::PdnType type :
          listed == kIpv4v6 ? std::vector{kIpv4, kIpv6} : std::vector{listed}) {
-      if (!Holds(types, type)) types.push_back(type);
+      if (!HasType(types, type)) types.push_back(type);
     }
   }
   return types;
@@ -62,7 +62,8 @@ Apn ReadApn(const std::string& name, const Node& entry, Report& report) {
   for (const Node& item : ReadNonEmpty(entry, "qcis", report)) {
     if (const auto qci = ReadBetween(&item, 1, 254, "a QCI", report)) apn.qcis.push_back(*qci);
   }
-  if (apn.single_address_bearers && !(Holds(apn.pdn_types, kIpv4) && Holds(apn.pdn_types, kIpv6))) {
+  if (apn.single_address_bearers &&
+      !(HasType(apn.pdn_types, kIpv4) && HasType(apn.pdn_types, kIpv6))) {
     report.Warn(warning::kSingleAddress, entry.Find("single_address_bearers")->place,
                 "#52 invites the UE to ask for the other IP version too, but this APN does not "
                 "have both (TS 24.301 6.2.2)");

@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "policy/file/timers.h"
 #include "policy/gate/inclusion.h"
+#include "policy/state/back_off.h"
 #include "policy/yaml/schema.h"
 #include "policy/yaml/values.h"
 
@@ -130,8 +131,7 @@ void ReadCauses(const Node& root, Policy& policy, Report& report) {
     AddOnce(policy.causes, *cause, std::move(ies), key, report);
   }
   for (const Node& key : root.Each("gtpv2_causes")) {
-    const std::optional<int> from =
-        ReadBetween(&key, 64, 255, "a GTPv2 cause that refuses", report);
+    const std::optional<uint32_t> from = Read(&key, ParseGtpv2Refusal, report);
     const std::optional<nas::Cause> to = ReadRejectCause(key.value(), report);
     if (from && to) AddOnce(policy.gtpv2_causes, *from, *to, key, report);
   }
@@ -146,9 +146,8 @@ void ReadReject(const Node& entry, const Policy& policy, Rule& rule, Report& rep
   const Node* reject = entry.Find("reject");
   if (reject != nullptr) rule.reject = ReadRejectCause(*reject, report);
   if (!rule.reject) return;
-  const auto of_cause = policy.causes.find(*rule.reject);
   rule.ies = ReadIes(entry, *rule.reject, SituationsOf(rule.when, policy.release),
-                     of_cause == policy.causes.end() ? IeChoice() : of_cause->second, report);
+                     IesFor(policy, *rule.reject), report);
 }
 
 }  // namespace esm::policy

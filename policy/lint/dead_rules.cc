@@ -129,7 +129,7 @@ std::string Shadowing(const Node& cover) {
                          Quote(cover.Find("name")->text), cover.place.line);
 }
 
-void CheckRules(std::span<const Node> nodes, const Policy& policy, Report& report) {
+void WarnOfRules(std::span<const Node> nodes, const Policy& policy, Report& report) {
   const std::vector<Rule>& rules = policy.rules.entries();
   int64_t effort = EffortFor(rules.size());
   for (size_t i = 0; i < rules.size(); ++i) {
@@ -158,7 +158,7 @@ void CheckRules(std::span<const Node> nodes, const Policy& policy, Report& repor
   }
 }
 
-void CheckReplacements(std::span<const Node> nodes, const Policy& policy, Report& report) {
+void WarnOfReplacements(std::span<const Node> nodes, const Policy& policy, Report& report) {
   const std::vector<ApnReplacement>& entries = policy.apn_replacements.entries();
   int64_t effort = EffortFor(entries.size());
   for (size_t i = 0; i < entries.size(); ++i) {
@@ -186,8 +186,8 @@ void CheckReplacements(std::span<const Node> nodes, const Policy& policy, Report
 }  // namespace
 
 void WarnOfDeadRules(const Node& root, const Policy& policy, Report& report) {
-  CheckRules(root.Each("rules"), policy, report);
-  CheckReplacements(root.Each("apn_replacements"), policy, report);
+  WarnOfRules(root.Each("rules"), policy, report);
+  WarnOfReplacements(root.Each("apn_replacements"), policy, report);
 }
 
 }  // namespace esm::policy

@@ -39,7 +39,7 @@ void WarnOfBareCause(nas::Cause cause, const Policy& policy, Place place, Report
   if (!policy.causes.contains(cause)) WarnOfHold(cause, {}, place, report);
 }
 
-void CheckCauses(const Node& root, const Policy& policy, Report& report) {
+void WarnOfHoldsInCauses(const Node& root, const Policy& policy, Report& report) {
   for (const Node& key : root.Each("causes")) {
     const auto cause = static_cast<nas::Cause>(*ParseEnum(key.text, *v1::EsmCause_descriptor()));
     // There is nothing to mend where the cause can have no timer.
@@ -53,7 +53,7 @@ void CheckCauses(const Node& root, const Policy& policy, Report& report) {
   }
 }
 
-void CheckRats(const Node& root, const Policy& policy, Report& report) {
+void WarnOfHoldsInRats(const Node& root, const Policy& policy, Report& report) {
   if (policy.check_causes.contains(Check::kRatNotAllowed)) return;
   for (const Node& key : root.Each("apns")) {
     if (const Node* rats = key.value().Find("rats")) {
@@ -62,7 +62,7 @@ void CheckRats(const Node& root, const Policy& policy, Report& report) {
   }
 }
 
-void CheckRules(std::span<const Node> nodes, const Policy& policy, Report& report) {
+void WarnOfHoldsInRules(std::span<const Node> nodes, const Policy& policy, Report& report) {
   for (size_t i = 0; i < nodes.size(); ++i) {
     const Rule& rule = policy.rules.entries()[i];
     if (!rule.reject || !rule.when.procedure.Admits(nas::Procedure::kPdnConnectivity)) continue;
@@ -77,9 +77,9 @@ void CheckRules(std::span<const Node> nodes, const Policy& policy, Report& repor
 }  // namespace
 
 void WarnOfLongHolds(const Node& root, const Policy& policy, Report& report) {
-  CheckCauses(root, policy, report);
-  CheckRats(root, policy, report);
-  CheckRules(root.Each("rules"), policy, report);
+  WarnOfHoldsInCauses(root, policy, report);
+  WarnOfHoldsInRats(root, policy, report);
+  WarnOfHoldsInRules(root.Each("rules"), policy, report);
 }
 
 }  // namespace esm::policy

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <optional>
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "policy/yaml/text.h"
 
 namespace esm::policy {
 namespace {
@@ -20,28 +20,6 @@ constexpr auto kUnseen = std::to_array<std::pair<uint32_t, uint32_t>>({
     {0x2028, 0x202F}, {0x205F, 0x206F}, {0x3000, 0x3000},   {0x3164, 0x3164},   {0xFEFF, 0xFEFF},
     {0xFFA0, 0xFFA0}, {0xFFF0, 0xFFFB}, {0x1BCA0, 0x1BCA3}, {0x1D173, 0x1D17A}, {0xE0000, 0xE007F},
 });
-
-struct Character {
-  uint32_t point;
-  size_t size;
-};
-
-// RFC 3629.
-std::optional<Character> FirstCharacter(std::string_view text) {
-  constexpr auto kLeastOfSize = std::to_array<uint32_t>({0, 0, 0x80, 0x800, 0x10000});
-  const auto first = static_cast<uint8_t>(text.front());
-  const size_t size = std::countl_one(first);
-  if (size == 0) return Character{first, 1};
-  if (size == 1 || size > 4 || text.size() < size) return std::nullopt;
-  uint32_t point = first & (0x7F >> size);
-  for (const uint8_t next : text.substr(1, size - 1)) {
-    if (std::countl_one(next) != 1) return std::nullopt;
-    point = point << 6 | (next & 0x3F);
-  }
-  const bool surrogate = point >= 0xD800 && point <= 0xDFFF;
-  if (point < kLeastOfSize[size] || point > 0x10FFFF || surrogate) return std::nullopt;
-  return Character{point, size};
-}
 
 bool IsUnseen(uint32_t point) {
   return std::ranges::any_of(kUnseen, [point](const auto& range) {

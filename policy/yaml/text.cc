@@ -119,22 +119,27 @@ absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
   return text;
 }
 
-bool IsUtf8(std::string_view text) {
-  // RFC 3629, which a string must meet to go into a response.
+std::optional<Character> FirstCharacter(std::string_view text) {
   constexpr auto kLeastOfSize = std::to_array<uint32_t>({0, 0, 0x80, 0x800, 0x10000});
-  for (size_t i = 0; i < text.size();) {
-    const uint8_t first = text[i++];
-    const size_t size = std::countl_one(first);
-    if (size == 0) continue;
-    if (size == 1 || size > 4 || text.size() - i < size - 1) return false;
-    uint32_t point = first & (0x7F >> size);
-    for (const uint8_t next : text.substr(i, size - 1)) {
-      if (std::countl_one(next) != 1) return false;
-      point = point << 6 | (next & 0x3F);
-    }
-    const bool surrogate = point >= 0xD800 && point <= 0xDFFF;
-    if (point < kLeastOfSize[size] || point > 0x10FFFF || surrogate) return false;
-    i += size - 1;
+  const auto first = static_cast<uint8_t>(text.front());
+  const size_t size = std::countl_one(first);
+  if (size == 0) return Character{first, 1};
+  if (size == 1 || size > 4 || text.size() < size) return std::nullopt;
+  uint32_t point = first & (0x7F >> size);
+  for (const uint8_t next : text.substr(1, size - 1)) {
+    if (std::countl_one(next) != 1) return std::nullopt;
+    point = point << 6 | (next & 0x3F);
+  }
+  const bool surrogate = point >= 0xD800 && point <= 0xDFFF;
+  if (point < kLeastOfSize[size] || point > 0x10FFFF || surrogate) return std::nullopt;
+  return Character{point, size};
+}
+
+bool IsUtf8(std::string_view text) {
+  while (!text.empty()) {
+    const std::optional<Character> next = FirstCharacter(text);
+    if (!next) return false;
+    text.remove_prefix(next->size);
   }
   return true;
 }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -31,6 +33,14 @@ inline std::string_view SkipByteOrderMark(std::string_view line) {
   return line.starts_with(kMark) ? line.substr(kMark.size()) : line;
 }
 
+struct Character {
+  uint32_t point;
+  size_t size;
+};
+
+// Of text that is not empty. Empty unless it is UTF-8 by RFC 3629, which a string must meet to go
+// into a response.
+std::optional<Character> FirstCharacter(std::string_view text);
 bool IsUtf8(std::string_view text);
 
 // Without the white space at its ends.

@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "nas/apn.h"
+#include "policy/model/gtpv2.h"
 #include "policy/yaml/text.h"
 
 namespace esm::policy {
@@ -276,7 +277,7 @@ absl::StatusOr<nas::Digits> ParseWholeImei(std::string_view text) {
 
 absl::StatusOr<nas::Digits> ParseTac(std::string_view text) {
   const std::optional<nas::Digits> tac = nas::Digits::Parse(WithoutSpaces(text));
-  return OrWrong(tac && tac->size() == 8 ? tac : std::nullopt, text,
+  return OrWrong(tac && tac->size() == nas::kImeiTacSize ? tac : std::nullopt, text,
                  "the first 8 digits of an IMEI, with any leading zeros");
 }
 
@@ -303,7 +304,7 @@ absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text) {
 }
 
 absl::StatusOr<uint32_t> ParseGtpv2Refusal(std::string_view text) {
-  return NumberBetween(text, 64, 255, "a GTPv2 cause that refuses");
+  return NumberBetween(text, gtpv2::kFirstRefusal, UINT8_MAX, "a GTPv2 cause that refuses");
 }
 
 absl::StatusOr<uint32_t> ParseUeRelease(std::string_view text) {
