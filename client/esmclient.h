@@ -9,7 +9,13 @@
  * of 3GPP TS 24.301.
  *
  * Any thread may call any function, but not from a signal handler. The library's threads block all
- * signals. A client does not survive fork(), so become a daemon before opening one.
+ * signals, and it installs no handler. A client does not survive fork(), so become a daemon before
+ * opening one. The host may call exit() at any time, also with a client open.
+ *
+ * The library starts one thread, and gRPC starts a few more. It exports only esmc_ functions, and
+ * loads the system's gRPC, Protobuf and C++ libraries. gRPC reports a failed TLS handshake on
+ * standard error, unless GRPC_VERBOSITY is NONE. A C++ program that has its own generated code for
+ * decision.proto must link the library statically, because Protobuf refuses to load a file twice.
  */
 #ifndef ESMCLIENT_H
 #define ESMCLIENT_H
@@ -41,7 +47,7 @@ typedef enum esmc_status {
 /* Why the calling thread's latest failed call failed. Valid until its next failure. Never NULL. */
 const char* esmc_last_error(void);
 
-/* Of the library that is loaded, such as "0.1.0". */
+/* Of the library that is loaded, such as "0.2.0". */
 const char* esmc_version(void);
 
 /* ---- The client ---- */
@@ -51,31 +57,41 @@ typedef struct esmc_client esmc_client;
 /* Zero it, and set `struct_size` to its sizeof. A zero or NULL member means the default. */
 typedef struct esmc_options {
   size_t struct_size;
-  /* Each is "HOST:PORT" or "unix:PATH". Requests go to the first that answers.
-   * None: the socket of the packaged service. */
+  /* Each is "HOST:PORT" or "unix:PATH". With none, it is the socket of the packaged service.
+   * Requests go to the first that answers, and return to an earlier one once that is back. A failed
+   * connection is tried again within half a second, and its unanswered requests go to the next
+   * server. Such a request may be decided twice, and then takes capacity twice. */
   const char* const* servers;
   size_t server_count;
   /* The policy file that a fallback follows. With none, a fallback encodes a reported failure,
-   * and lets any other well-formed request go ahead unchecked, with `decided_by` "no_policy". */
+   * and lets any other well-formed request go ahead unchecked, with `decided_by` "no_policy". It
+   * then also sheds no connection, and accepts every mobility request. */
   const char* fallback_policy;
 
-  /* PEM files, read anew for each connection. `tls_ca` turns TLS on, except for Unix sockets. */
+  /* PEM files, read anew for each connection. `tls_ca` turns TLS on, except for Unix sockets.
+   * A missing or damaged file fails esmc_open(). A refused or expired certificate does not:
+   * requests fall back, and `fallback_reason` says why. */
   const char* tls_ca;
   const char* tls_cert;
   const char* tls_key;
   /* The name in the servers' certificates, if it is not the HOST of their address. */
   const char* tls_server_name;
 
-  /* For a request that gives no timeout of its own. Default: 250. */
+  /* For a request that gives no timeout of its own. Default: 250. An answer that comes later is
+   * dropped. Once no server has been connected for a second, or for the request's timeout if that
+   * is longer, requests fall back at once. */
   uint32_t timeout_ms;
-  /* How long a server may be silent before its requests go to another. Default: timeout_ms / 2. */
+  /* How long a server may be silent before its requests go to another. It is then avoided for five
+   * seconds. Default: timeout_ms / 2. */
   uint32_t failover_ms;
   /* Default: 16384. */
   size_t max_pending;
 } esmc_options;
 
 /* Reads the files that `options` names, and starts to connect without waiting for a server.
- * `options` may be NULL. Sets *client to NULL on failure. */
+ * `options` may be NULL. Sets *client to NULL on failure. It fails with ESMC_SYSTEM_ERROR unless
+ * nine descriptors are free and threads can be started, since gRPC would abort. If the host runs
+ * short of either later, requests fall back. */
 esmc_status esmc_open(const esmc_options* options, esmc_client** client);
 
 /* Drops pending requests and untaken answers, and waits for no server. No other call on this client
@@ -162,7 +178,10 @@ esmc_request* esmc_request_follow_up(const esmc_answer* earlier);
 esmc_request* esmc_request_mobility(uint32_t procedure, uint32_t overload);
 /* To end a connection for congestion. Add that one with esmc_add_connection(). */
 esmc_request* esmc_request_shed(const char* imsi);
-/* To forget stored back-offs. A NULL `apn` is every APN. */
+/* To forget stored back-offs. A NULL `apn` is every APN. Ask it before the MME activates or
+ * modifies a bearer unasked, or deactivates a default bearer with #39, since those stop the UE's
+ * T3396. It may overtake an earlier request of another kind, so wait for that answer first. With no
+ * server it gets ESMC_UNAVAILABLE. */
 esmc_request* esmc_request_clear(const char* imsi, const char* apn);
 
 /* Frees the request, and returns at once. After ESMC_OK exactly one answer with `tag` follows. If

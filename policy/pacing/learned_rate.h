@@ -10,6 +10,11 @@ namespace esm::policy {
 
 // What a gateway can take, learned from which admitted requests fail. An MME reports no success, so
 // a request counts as served once its failure would have been reported. Times never go back.
+//
+// When a gateway starts to fail, the rate is guessed as half of what it has just served, and is
+// doubled for as long as it keeps up. Once it fails more than a tenth, what it served is the rate,
+// which then grows slowly. A gateway that serves nothing gets only probes, and the first that does
+// not fail starts a new search. A minute with no failure and no waiting device ends the throttling.
 class LearnedRate {
  public:
   // `waiting`: the devices that hold a place.

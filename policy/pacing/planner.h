@@ -12,6 +12,10 @@
 namespace esm::policy {
 
 // Finds places for one kind of request: that which needs the same ledgers, at the same priority.
+//
+// The horizon is the time that the waiting devices need at the full rate, plus 5%, plus the slack.
+// A device gets the earliest free place within the horizon that one timer reaches, or else the
+// earliest that two timers reach. If there is none, it gets the earliest free place of all.
 class Planner {
  public:
   // One ledger or two. They and the routes must outlive this.

@@ -12,7 +12,7 @@ struct Warning {
 
 namespace warning {
 
-// Each is in kAll, and in the table of docs/policy.md.
+// Each is in kAll, and is named in docs/policy.md.
 inline constexpr Warning kCheckName = {"check_name"};
 inline constexpr Warning kCommentedCause = {"commented_cause"};
 inline constexpr Warning kCommentedRow = {"commented_row"};

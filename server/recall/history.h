@@ -1,5 +1,9 @@
 // Each subscriber's last rejects, in fixed memory and in a file that follows it. Thread-safe.
 //
+// When it is full, a subscriber's earlier rejects go first, and then the subscribers who have not
+// been refused for longest. If Texts is full, a reject keeps its cause, rule and timer, and loses
+// its APN or its request. The file is not synced, so a power loss can lose recent rejects.
+//
 // An IMSI belongs to one page of entries. A repeat raises a count in place, and what entries have
 // in common, such as an APN or an answer, is kept once in Texts.
 #pragma once

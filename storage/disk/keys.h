@@ -1,4 +1,7 @@
-// The keys of the database. docs/storage.md describes them.
+// The keys of the database. "format" holds kFormat. Each write is a StoredChunk of record.proto,
+// under "log/" and its number. The numbers have no gaps, and a later entry for an IMSI and APN
+// replaces an earlier one. There is no key for each record, because nothing is looked up on disk,
+// and sorting such keys took more CPU than deciding.
 #pragma once
 
 #include <charconv>
