@@ -39,7 +39,7 @@ void Redact(v1::DecisionLogEntry& entry) {
   }
   request.clear_esm_information_response();
   request.clear_explain();
-  entry.mutable_response()->clear_explanation();
+  if (entry.has_response()) entry.mutable_response()->clear_explanation();
   if (entry.has_shadow_response()) entry.mutable_shadow_response()->clear_explanation();
 }
 

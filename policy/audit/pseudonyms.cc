@@ -8,6 +8,7 @@
 #include <iomanip>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 
 namespace esm::policy {
@@ -59,8 +60,7 @@ Pseudonyms::Pseudonyms(Cipher cipher)
 // A Feistel network over the two decimal halves, with AES as its round function. OpenSSL has no
 // format-preserving mode. Logs outlive releases, so the result must never change.
 std::string Pseudonyms::Permute(std::string_view digits, size_t kept, bool forward) {
-  if (digits.size() < 6 || digits.size() > 16 ||
-      digits.find_first_not_of("0123456789") != std::string_view::npos) {
+  if (digits.size() < 6 || digits.size() > 16 || !std::ranges::all_of(digits, absl::ascii_isdigit)) {
     return "";
   }
   const std::string_view prefix =
@@ -73,10 +73,15 @@ std::string Pseudonyms::Permute(std::string_view digits, size_t kept, bool forwa
     const int round = forward ? step : kRounds - 1 - step;
     Number& half = halves[round % 2];
     const uint64_t shift = Prf(tweak | round, halves[1 - round % 2].value) % half.modulus;
-    half.value = (half.value + (forward ? shift : half.modulus - shift)) % half.modulus;
+    half.value += forward ? shift : half.modulus - shift;
+    if (half.value >= half.modulus) half.value -= half.modulus;
   }
-  return absl::StrFormat("%s%0*d%0*d", std::string(prefix), halves[0].digits, halves[0].value,
-                         halves[1].digits, halves[1].value);
+  std::string result(digits);
+  auto digit = result.rbegin();
+  for (Number half : {halves[1], halves[0]}) {
+    for (; half.digits-- > 0; half.value /= 10) *digit++ = '0' + half.value % 10;
+  }
+  return result;
 }
 
 uint64_t Pseudonyms::Prf(uint64_t tweak, uint64_t value) {

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cerrno>
 #include <chrono>
@@ -13,24 +14,69 @@
 #include <filesystem>
 #include <fstream>
 #include <mutex>
-#include <optional>
 #include <thread>
+#include <tuple>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/escaping.h"
-#include "google/protobuf/util/json_util.h"
-#include "policy/audit/log_entry.h"
 #include "policy/audit/pseudonyms.h"
-#include "server/decision_log/decision_queue.h"
+#include "server/decision_log/line_format.h"
 #include "server/decision_log/rotating_file.h"
 #include "spdlog/spdlog.h"
+#include "storage/runtime/lanes.h"
 
 namespace esm::server {
 namespace {
 
 // The writer looks by itself, so that no request pays for waking it.
-constexpr std::chrono::milliseconds kWritePeriod(50);
+constexpr std::chrono::milliseconds kWritePeriod(10);
 constexpr int64_t kBytesPerWrite = 64 << 10;
+// Beyond one part in this many of the queue, callers make their own lines. That slows them down to
+// what can be logged, and leaves the rest of the queue for a slow disk.
+constexpr int64_t kBusyQueuePart = 16;
+
+// Decisions that wait, one after another.
+struct Backlog {
+  struct Item {
+    absl::Time time;
+    // Where it starts in `bytes`.
+    size_t offset = 0;
+    // Either these three, or the line.
+    uint32_t request_size = 0;
+    uint32_t response_size = 0;
+    uint32_t shadow_size = 0;
+    uint32_t line_size = 0;
+
+    int64_t cost() const {
+      return sizeof(Item) + request_size + response_size + shadow_size + line_size;
+    }
+  };
+
+  // Gives its size.
+  uint32_t Add(const google::protobuf::MessageLite& message) {
+    message.AppendToString(&bytes);
+    return message.GetCachedSize();
+  }
+
+  uint32_t AddResponse(const v1::DecideResponse& response) {
+    if (!response.has_explanation()) return Add(response);
+    v1::DecideResponse plain = response;
+    plain.clear_explanation();
+    return Add(plain);
+  }
+
+  std::string_view LineOf(const Item& item, LineFormat& format) const {
+    const std::string_view rest = std::string_view(bytes).substr(item.offset);
+    if (item.request_size == 0) return rest.substr(0, item.line_size);
+    return format.LineOf({item.time, rest.substr(0, item.request_size),
+                          rest.substr(item.request_size, item.response_size),
+                          rest.substr(item.request_size + item.response_size, item.shadow_size)});
+  }
+
+  std::string bytes;
+  std::vector<Item> items;
+};
 
 absl::Status Validate(const DecisionLogOptions& options) {
   if (!(options.sample > 0 && options.sample <= 1)) {
@@ -84,11 +130,8 @@ double SamplePosition(nas::Digits imsi) {
 
 class DecisionLog::Writer {
  public:
-  Writer(const DecisionLogOptions& options, std::optional<policy::Pseudonyms> pseudonyms)
-      : options_(options),
-        pseudonyms_(std::move(pseudonyms)),
-        file_(options.path, options.max_file_bytes, options.max_files),
-        queue_(options.max_queue_bytes) {}
+  explicit Writer(const DecisionLogOptions& options)
+      : options_(options), file_(options.path, options.max_file_bytes, options.max_files) {}
 
   ~Writer() {
     {
@@ -101,6 +144,10 @@ class DecisionLog::Writer {
   }
 
   absl::Status Start() {
+    if (absl::Status keyed = SetKey(format_); !keyed.ok()) return keyed;
+    for (size_t i = 0; i < lanes_.size(); ++i) {
+      if (absl::Status keyed = SetKey(lanes_.At(i)->format); !keyed.ok()) return keyed;
+    }
     if (std::error_code unknown; std::filesystem::is_fifo(options_.path, unknown)) {
       spdlog::info("the decision log {} is a pipe: waiting until it has a reader", options_.path);
     }
@@ -116,7 +163,25 @@ class DecisionLog::Writer {
       return;
     }
     if (request.imsi && SamplePosition(*request.imsi) >= options_.sample) return;
-    if (!queue_.Push(now, *request.source, response, shadow)) ++dropped_queue_full_;
+    const int64_t queued = queued_bytes_.load(std::memory_order_relaxed);
+    if (queued >= options_.max_queue_bytes) {
+      ++dropped_queue_full_;
+      return;
+    }
+    const auto lane = lanes_.Mine();
+    Backlog& backlog = lane->backlog;
+    Backlog::Item item = {.time = now,
+                          .offset = backlog.bytes.size(),
+                          .request_size = backlog.Add(*request.source),
+                          .response_size = backlog.AddResponse(response),
+                          .shadow_size = shadow != nullptr ? backlog.AddResponse(*shadow) : 0};
+    if (queued > options_.max_queue_bytes / kBusyQueuePart && !request.emergency()) {
+      const std::string_view line = backlog.LineOf(item, lane->format);
+      backlog.bytes.replace(item.offset, std::string::npos, line);
+      item = {.time = now, .offset = item.offset, .line_size = static_cast<uint32_t>(line.size())};
+    }
+    backlog.items.push_back(item);
+    queued_bytes_.fetch_add(item.cost(), std::memory_order_relaxed);
   }
 
   DecisionLogCounts counts() const {
@@ -124,33 +189,50 @@ class DecisionLog::Writer {
   }
 
  private:
+  struct Lane {
+    Backlog backlog;
+    LineFormat format;
+  };
+
+  absl::Status SetKey(LineFormat& format) const {
+    if (options_.unmasked) return absl::OkStatus();
+    absl::StatusOr<policy::Pseudonyms> pseudonyms = OpenPseudonyms(options_.key_path);
+    if (pseudonyms.ok()) format.MaskWith(*std::move(pseudonyms));
+    return pseudonyms.status();
+  }
+
   void Run() {
     for (bool last = false; !last;) {
       {
         std::unique_lock lock(mutex_);
-        last = stop_.wait_for(lock, kWritePeriod, [this] { return stopping_; });
+        const bool idle = queued_bytes_ < kBytesPerWrite;
+        last = stop_.wait_for(lock, idle * kWritePeriod, [this] { return stopping_; });
       }
-      for (QueuedDecision& decision : queue_.TakeAll()) {
-        Buffer(Line(decision));
-        queue_.Release(std::move(decision));
-      }
-      Flush();
+      WriteBacklogs();
     }
   }
 
-  std::string Line(const QueuedDecision& decision) {
-    v1::DecisionLogEntry entry = decision.Unpack();
-    policy::Redact(entry);
-    if (pseudonyms_) policy::Mask(*pseudonyms_, entry);
-    google::protobuf::util::JsonPrintOptions options;
-    options.preserve_proto_field_names = true;
-    std::string line;
-    // It fails for a duration that is out of range, which a caller may have sent.
-    if (!google::protobuf::util::MessageToJsonString(entry, &line, options).ok()) return "";
-    return line + "\n";
+  void WriteBacklogs() {
+    std::vector<std::pair<const Backlog*, const Backlog::Item*>> order;
+    for (size_t i = 0; i < taken_.size(); ++i) {
+      std::swap(taken_[i], lanes_.At(i)->backlog);
+      for (const Backlog::Item& item : taken_[i].items) order.emplace_back(&taken_[i], &item);
+    }
+    std::ranges::stable_sort(order, {}, [](const auto& each) { return each.second->time; });
+    for (const auto& [backlog, item] : order) {
+      Buffer(backlog->LineOf(*item, format_));
+      buffered_cost_ += item->cost();
+    }
+    Flush();
+    for (Backlog& backlog : taken_) {
+      // A storm's worth of room is not kept.
+      if (backlog.items.empty()) std::ignore = std::exchange(backlog, {});
+      backlog.bytes.clear();
+      backlog.items.clear();
+    }
   }
 
-  void Buffer(const std::string& line) {
+  void Buffer(std::string_view line) {
     if (line.empty()) {
       ++dropped_write_failed_;
       return;
@@ -161,6 +243,7 @@ class DecisionLog::Writer {
   }
 
   void Flush() {
+    queued_bytes_.fetch_sub(std::exchange(buffered_cost_, 0), std::memory_order_relaxed);
     if (buffered_lines_ == 0) return;
     const absl::Status status = file_.Append(buffer_);
     (status.ok() ? written_ : dropped_write_failed_) += buffered_lines_;
@@ -176,14 +259,18 @@ class DecisionLog::Writer {
 
   const DecisionLogOptions options_;
 
+  storage::Lanes<Lane> lanes_;
+
   // These belong to the thread.
-  std::optional<policy::Pseudonyms> pseudonyms_;
+  std::array<Backlog, storage::Lanes<Lane>::size()> taken_;
+  LineFormat format_;
   RotatingFile file_;
   std::string buffer_;
   uint64_t buffered_lines_ = 0;
+  int64_t buffered_cost_ = 0;
   bool failing_ = false;
 
-  DecisionQueue queue_;
+  alignas(64) std::atomic<int64_t> queued_bytes_ = 0;
   std::atomic<uint64_t> written_ = 0;
   std::atomic<uint64_t> dropped_queue_full_ = 0;
   std::atomic<uint64_t> dropped_write_failed_ = 0;
@@ -196,13 +283,7 @@ class DecisionLog::Writer {
 
 absl::StatusOr<std::unique_ptr<DecisionLog>> DecisionLog::Open(const DecisionLogOptions& options) {
   if (absl::Status valid = Validate(options); !valid.ok()) return valid;
-  std::optional<policy::Pseudonyms> pseudonyms;
-  if (!options.unmasked) {
-    absl::StatusOr<policy::Pseudonyms> opened = OpenPseudonyms(options.key_path);
-    if (!opened.ok()) return opened.status();
-    pseudonyms = *std::move(opened);
-  }
-  auto writer = std::make_unique<Writer>(options, std::move(pseudonyms));
+  auto writer = std::make_unique<Writer>(options);
   if (absl::Status started = writer->Start(); !started.ok()) return started;
   return std::unique_ptr<DecisionLog>(new DecisionLog(std::move(writer)));
 }

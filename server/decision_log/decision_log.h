@@ -25,8 +25,8 @@ struct DecisionLogOptions {
   int64_t max_file_bytes = int64_t{100} << 20;
   // With the one being written.
   int max_files = 10;
-  // Of entries that wait to be written.
-  int64_t max_queue_bytes = int64_t{8} << 20;
+  // Of entries that wait to be written: half a second of a storm at full speed.
+  int64_t max_queue_bytes = int64_t{64} << 20;
 };
 
 struct DecisionLogCounts {
@@ -36,7 +36,7 @@ struct DecisionLogCounts {
 };
 
 // Writes a v1::DecisionLogEntry for each decision, as a line of JSON, on a thread of its own.
-// Thread-safe.
+// When that falls behind, the callers make their own lines. Thread-safe.
 class DecisionLog {
  public:
   // Fails for an option that is out of range, or a file that cannot be opened.

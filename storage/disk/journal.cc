@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <future>
+#include <iterator>
 #include <memory>
 #include <utility>
 
+#include "absl/hash/hash.h"
 #include "absl/strings/str_format.h"
 
 namespace esm::storage {
@@ -18,6 +20,8 @@ constexpr std::chrono::milliseconds kWatchInterval(25);
 // With a write interval before it and another after, a change is synced within a second.
 constexpr std::chrono::milliseconds kSyncDelay(700);
 constexpr std::chrono::seconds kReopenInterval(1);
+// A storm's worth of room is not kept, only one part in so many of the queue's limit.
+constexpr size_t kKeptQueuePart = 8;
 
 }  // namespace
 
@@ -46,10 +50,28 @@ Journal::~Journal() {
 }
 
 void Journal::Append(Entry entry) {
-  const std::lock_guard lock(mutex_);
+  const auto lane = lanes_.At(absl::HashOf(entry.subject) % lanes_.size());
+  // The flag goes up before the count, so that no dropped change counts as written.
+  if (queued() >= options_.queue_limit) overflowed_ = true;
+  if (!overflowed_) lane->push_back(std::move(entry));
   ++appended_;
-  overflowed_ |= queue_.size() >= options_.queue_limit;
-  if (!overflowed_) queue_.push_back(std::move(entry));
+}
+
+uint64_t Journal::queued() const {
+  const uint64_t taken = taken_;
+  return appended_ - taken;
+}
+
+void Journal::TakeQueue() {
+  taken_ = appended_.load();
+  for (size_t index = 0; index < lanes_.size(); ++index) {
+    const auto lane = lanes_.At(index);
+    std::ranges::move(*lane, std::back_inserter(batch_));
+    lane->clear();
+    if (lane->capacity() > options_.queue_limit / kKeptQueuePart / lanes_.size()) {
+      lane->shrink_to_fit();
+    }
+  }
 }
 
 void Journal::SetPoolProgress(std::string progress) {
@@ -79,10 +101,7 @@ void Journal::Commit() {
 }
 
 void Journal::Throttle() {
-  std::unique_lock lock(mutex_);
-  const bool filling = queue_.size() > options_.queue_limit / 16;
-  lock.unlock();
-  if (filling) Commit();
+  if (queued() > options_.queue_limit / 16) Commit();
 }
 
 void Journal::Rewrite() {
@@ -130,10 +149,14 @@ void Journal::WriteAll(bool stopping) {
 }
 
 void Journal::BeginRewriteIfDue() {
+  const bool overflowed = overflowed_;
+  if (overflowed) {
+    TakeQueue();
+    batch_ = std::vector<Entry>();
+    overflowed_ = false;
+  }
   std::unique_lock lock(mutex_);
-  const bool overflowed = std::exchange(overflowed_, false);
   const bool wanted = std::exchange(rewrite_wanted_, false) && !next_shard_;
-  if (overflowed) queue_ = std::vector<Entry>();
   lock.unlock();
   if (!overflowed && !wanted) return;
 
@@ -161,19 +184,19 @@ absl::Status Journal::ContinueRewrite() {
 
 absl::Status Journal::WriteQueue(bool sync) {
   std::unique_lock lock(mutex_);
-  // The table is ahead of a queue that has overflowed, and a rewrite may have written it already.
-  if (!overflowed_) batch_.swap(queue_);
   const uint64_t appended = appended_;
-  const bool complete = !overflowed_ && !catching_up_;
+  const bool overflowed = overflowed_;
+  const bool complete = !overflowed && !catching_up_;
   std::optional<std::string> progress;
   if (complete) progress.swap(pool_progress_);
   lock.unlock();
+  // The table is ahead of a queue that has overflowed, and a rewrite may have written it already.
+  if (!overflowed) TakeQueue();
 
   sync |= SyncIsDue() || (options_.sync == Sync::kAlways && complete && !batch_.empty());
   const absl::Status status = Write(batch_, progress, sync);
   batch_.clear();
-  // A storm's worth of room is not kept.
-  if (batch_.capacity() > options_.queue_limit / 8) batch_.shrink_to_fit();
+  if (batch_.capacity() > options_.queue_limit / kKeptQueuePart) batch_.shrink_to_fit();
 
   lock.lock();
   if (status.ok() && complete) written_ = appended;

@@ -1,6 +1,7 @@
 // Takes changes to the disk in batches, and keeps a bad disk away from those who wait for it.
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <cstdint>
 #include <deque>
@@ -13,6 +14,7 @@
 
 #include "storage/disk/database.h"
 #include "storage/memory/table.h"
+#include "storage/runtime/lanes.h"
 #include "storage/runtime/periodic.h"
 
 namespace esm::storage {
@@ -47,6 +49,10 @@ class Journal {
     std::function<void()> done;
   };
 
+  // Moves the queue to the end of `batch_`.
+  void TakeQueue();
+  uint64_t queued() const;
+
   void RunWriter();
   void WriteAll(bool stopping);
   void BeginRewriteIfDue();
@@ -70,15 +76,19 @@ class Journal {
   // Held while waiters are called, and taken before mutex_.
   std::mutex release_mutex_;
 
+  // The queue. A subject keeps to one lane, and its changes are counted under that lane's lock.
+  Lanes<std::vector<Entry>> lanes_;
+  std::atomic<uint64_t> appended_ = 0;
+  // How many of those have left the queue.
+  std::atomic<uint64_t> taken_ = 0;
+  // The queue has dropped changes, which only the table has now.
+  std::atomic<bool> overflowed_ = false;
+
   mutable std::mutex mutex_;
   std::condition_variable wake_writer_;
-  std::vector<Entry> queue_;
   std::optional<std::string> pool_progress_;
   std::deque<Waiter> waiters_;
-  uint64_t appended_ = 0;
   uint64_t written_ = 0;
-  // The queue has dropped changes, which only the table has now.
-  bool overflowed_ = false;
   bool rewrite_wanted_ = false;
   // Empty unless degraded.
   std::string error_;

@@ -1,11 +1,10 @@
 // Every entry of a node, in memory.
 #pragma once
 
-#include <array>
-#include <mutex>
 #include <vector>
 
 #include "storage/memory/shard.h"
+#include "storage/runtime/lanes.h"
 
 namespace esm::storage {
 
@@ -16,19 +15,10 @@ class Table {
   static constexpr int kShardBits = 10;
   static constexpr size_t kShards = size_t{1} << kShardBits;
 
-  // Holds a shard's lock. Nobody holds two.
-  class Locked {
-   public:
-    Locked(std::mutex& mutex, Shard& shard) : lock_(mutex), shard_(shard) {}
-    Shard* operator->() const { return &shard_; }
-    Shard& operator*() const { return shard_; }
+  // Nobody holds two shards' locks.
+  using Locked = storage::Locked<Shard>;
 
-   private:
-    std::lock_guard<std::mutex> lock_;
-    Shard& shard_;
-  };
-
-  Locked At(size_t index) { return {shards_[index].mutex, shards_[index].shard}; }
+  Locked At(size_t index) { return shards_.At(index); }
   // The nodes of a pool compare their tables by shard, so every release must choose alike.
   Locked Of(Subject subject) { return At((subject * 0x9E3779B97F4A7C15) >> (64 - kShardBits)); }
 
@@ -56,12 +46,7 @@ class Table {
   }
 
  private:
-  struct alignas(64) Guarded {
-    std::mutex mutex;
-    Shard shard;
-  };
-
-  std::array<Guarded, kShards> shards_;
+  Lanes<Shard, kShards> shards_;
 };
 
 }  // namespace esm::storage

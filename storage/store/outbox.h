@@ -1,12 +1,14 @@
 // Stamps this node's changes and, in a pool, queues them for the other nodes in that order.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <deque>
 #include <mutex>
 #include <vector>
 
 #include "storage/entry/entry.h"
+#include "storage/runtime/lanes.h"
 
 namespace esm::storage {
 
@@ -25,11 +27,11 @@ class Outbox {
   // Gives the entry a stamp above all that were given or observed.
   void Post(Entry& entry, absl::Time now);
   void Observe(Stamp stamp);
-  Stamp latest() const;
+  Stamp latest() const { return latest_; }
 
   // From now on changes are queued. A queue that reaches `limit` is dropped.
   void Open(size_t limit);
-  bool is_open() const;
+  bool is_open() const { return limit_ > 0; }
 
   // The oldest changes. Each parcel ends on a higher stamp than the one before, even if empty.
   Parcel Take(size_t limit);
@@ -37,10 +39,20 @@ class Outbox {
   uint64_t size() const;
 
  private:
-  mutable std::mutex mutex_;
-  Stamp latest_ = 0;
+  // Both require `mutex_`. The first brings every change up to the stamp that it gives into `queue_`.
+  Stamp Gather();
+  uint64_t Empty();
+
+  std::atomic<Stamp> latest_ = 0;
   // Zero: not open.
-  size_t limit_ = 0;
+  std::atomic<size_t> limit_ = 0;
+  // Of the lanes and the queue together.
+  std::atomic<size_t> size_ = 0;
+  // A change is stamped under its lane's lock, so each is in order, and none is on its way to one.
+  Lanes<std::vector<Entry>> lanes_;
+
+  // Taken before a lane's lock.
+  mutable std::mutex mutex_;
   std::deque<Entry> queue_;
   Stamp queue_after_ = 0;
   uint64_t dropped_ = 0;

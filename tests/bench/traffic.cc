@@ -18,6 +18,8 @@ constexpr uint64_t kStride = 2'654'435'761;
 constexpr char kPhonePdu[] = "0205D031280908696E7465726E6574270D80000A00000D00000300001000";
 // The same for IPv4, with low priority.
 constexpr char kMeterPdu[] = "0205D011280B066D657465727303696F74270A80000A00000D00001000C1";
+// ATTACH REQUEST (8.2.4) with a GUTI, up to the contents of an ESM container of that size.
+constexpr char kAttachStart[] = "0741710BF600F110000101C000000102E0E0001E";
 
 }  // namespace
 
@@ -33,14 +35,15 @@ std::string ImsiOf(uint64_t device) {
   return imsi;
 }
 
-std::string_view ApnOf(Kind kind) { return kind == Kind::kMeter ? "meters.iot" : "internet"; }
+std::string_view ApnOf(Kind kind) { return kind == Kind::kPhone ? "internet" : "meters.iot"; }
 
 v1::DecideRequest RequestOf(Kind kind) {
-  const bool meter = kind == Kind::kMeter;
+  const bool meter = kind != Kind::kPhone;
   v1::DecideRequest request;
   request.set_imsi(ImsiOf(0));
   request.set_imei("3520990017614823");
-  request.set_nas_pdu(nas::ParseHex(meter ? kMeterPdu : kPhonePdu).value());
+  const std::string start = kind == Kind::kAttachingMeter ? kAttachStart : "";
+  request.set_nas_pdu(nas::ParseHex(start + (meter ? kMeterPdu : kPhonePdu)).value());
   v1::Access& access = *request.mutable_access();
   access.set_establishment_cause(meter ? v1::ESTABLISHMENT_CAUSE_DELAY_TOLERANT_ACCESS
                                        : v1::ESTABLISHMENT_CAUSE_MO_DATA);
@@ -60,10 +63,10 @@ Encoder::Sample::Sample(std::string encoded)
       apn_offset(bytes.find(kMeterLabel)) {}
 
 Encoder::Encoder(const Traffic& traffic, const Encode& encode)
-    : traffic_(traffic), phone_(encode(Kind::kPhone)), meter_(encode(Kind::kMeter)) {}
+    : traffic_(traffic), phone_(encode(Kind::kPhone)), meter_(encode(traffic.meter())) {}
 
 std::string_view Encoder::At(uint64_t position) {
-  Sample& sample = traffic_.KindAt(position) == Kind::kMeter ? meter_ : phone_;
+  Sample& sample = traffic_.KindAt(position) == Kind::kPhone ? phone_ : meter_;
   WriteImsi(traffic_.DeviceAt(position), &sample.bytes.at(sample.imsi_offset));
   if (traffic_.wrong_apns > 0 && &sample == &meter_) {
     uint64_t number = position % traffic_.wrong_apns;

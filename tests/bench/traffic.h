@@ -18,7 +18,7 @@ void WriteImsi(uint64_t device, char* out);
 std::string ImsiOf(uint64_t device);
 
 // A phone passes every rule and is accepted. A meter is refused by the last rule, with a back-off.
-enum class Kind : uint8_t { kPhone, kMeter };
+enum class Kind : uint8_t { kPhone, kMeter, kAttachingMeter };
 
 std::string_view ApnOf(Kind kind);
 // With the UE's message as bytes. Its IMSI is that of device 0.
@@ -34,9 +34,12 @@ struct Traffic {
   // How many unknown APNs the meters ask for in turn, up to a million. Zero: they ask for their
   // own.
   uint64_t wrong_apns = 0;
+  // The meters' requests come inside an ATTACH REQUEST.
+  bool attaching = false;
 
+  Kind meter() const { return attaching ? Kind::kAttachingMeter : Kind::kMeter; }
   Kind KindAt(uint64_t position) const {
-    return position % meter_every == 0 ? Kind::kMeter : Kind::kPhone;
+    return position % meter_every == 0 ? meter() : Kind::kPhone;
   }
   uint64_t DeviceAt(uint64_t position) const;
 };

@@ -20,7 +20,7 @@ case ${1:-} in
     bazel-bin/tests/bench/storms "${@:2}"
     ;;
   *)
-    need_build_packages libbenchmark-dev libnghttp2-dev python3 redis-server
+    need_build_packages libbenchmark-dev libnghttp2-dev nats-server python3 redis-server
     build //cli:esmctl //server:esmd //tests/bench/drive \
       //tests/bench:{drive_library,micro,null_server,storms}
     python3 -B -m tests.bench.compare "$@"

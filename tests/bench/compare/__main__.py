@@ -3,14 +3,15 @@
 import argparse
 import sys
 
-from tests.bench.compare import recall, scale, speed
+from tests.bench.compare import recall, scale, speed, storm
 from tests.bench.compare.machine import Noise, describe_machine
 from tests.bench.compare.table import Row, markdown
 from tests.support.servers import run_command
 
 PARTS = {
     "calls": speed.measure_calls,
-    "stream": speed.measure_stream,
+    "stream": storm.measure_stream,
+    "replay": storm.measure_replay,
     "library": speed.measure_library,
     "opa": speed.measure_opa,
     "decision": speed.measure_decision,
@@ -19,7 +20,7 @@ PARTS = {
     "scale": scale.measure_scale,
     "churn": scale.measure_churn,
 }
-QUICK_PARTS = ["calls", "stream", "library", "opa", "decision", "recall"]
+QUICK_PARTS = ["calls", "stream", "replay", "library", "opa", "decision", "recall"]
 
 
 def chosen_parts() -> list[str]:

@@ -13,6 +13,8 @@ from tests.support.servers import Esmd, Failure, Server, expect, fetch, run
 HERE = Path("tests/bench")
 # As esmd does by default.
 THREADS = max(1, min(16, len(os.sched_getaffinity(0)) // 2))
+# Of the paced APN, in attaches a second.
+CAPACITY = 1000
 
 
 class BenchEsmd(Esmd):
@@ -32,6 +34,38 @@ class BenchEsmd(Esmd):
     def check_records(self, wanted: int) -> None:
         self.check_durable()
         expect("back-offs in esmd", self.records(), wanted)
+
+
+class PacedEsmd(BenchEsmd):
+    """No rule refuses the meters, but their APN has a capacity."""
+
+    def __init__(self, *flags: str) -> None:
+        super().__init__("1h", *flags)
+        rules = self.policy.partition("  - name: meter-storm")[0]
+        self.policy = rules.replace("meters.iot: {}", f"meters.iot: {{capacity: {CAPACITY}/s}}")
+
+
+class LoggingEsmd(PacedEsmd):
+    def command(self) -> list[str]:
+        return [*super().command(), f"--decision-log={self.directory}/decisions.jsonl"]
+
+
+class Nats(Server):
+    """One server of a cluster whose routes listen on `cluster_ports`."""
+
+    ready = "Server is ready"
+
+    def __init__(self, cluster_ports: list[int], index: int) -> None:
+        super().__init__()
+        self.routes = [f"nats://127.0.0.1:{port}" for port in cluster_ports]
+        self.index = index
+
+    def command(self) -> list[str]:
+        return [
+            *("nats-server", "--addr=127.0.0.1", f"--port={self.port}", f"--name=n{self.index}"),
+            *("--jetstream", f"--store_dir={self.directory}", "--cluster_name=bench"),
+            *(f"--cluster={self.routes[self.index]}", f"--routes={','.join(self.routes)}"),
+        ]
 
 
 class NullServer(Server):

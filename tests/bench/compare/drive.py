@@ -4,7 +4,7 @@ import json
 import math
 from dataclasses import dataclass
 
-from tests.bench.compare.contenders import NullServer, Opa, Redis, cpu_seconds
+from tests.bench.compare.contenders import CAPACITY, NullServer, Opa, PacedEsmd, Redis, cpu_seconds
 from tests.support.servers import Server, expect, run
 
 BATCH = 64
@@ -43,6 +43,10 @@ def _measure(server: Server, traffic: int, *command: str) -> Result:
     result = Result(**json.loads(output), server_cpu_seconds=cpu_seconds(server) - before)
     if isinstance(server, NullServer):
         expect("empty answers", result.blanks, result.answers)
+    elif isinstance(server, PacedEsmd):
+        # A capacity admits one second's worth at once.
+        expect("accepts within the capacity", result.accepts <= CAPACITY * (result.seconds + 1), True)
+        expect("rejects", result.rejects, result.answers - result.accepts)
     else:
         rejects = len(range(0, result.answers, traffic))
         expect("rejects", result.rejects, rejects)

@@ -90,7 +90,7 @@ def measure_scale() -> Iterator[Row]:
         growth = add_back_offs(esmd, 0, MANY)
         esmd.check_records(MANY)
         what = "10 million back-offs: memory"
-        yield comparison(what, megabytes, resident_bytes(esmd), redis, Target(at_most=0.6))
+        yield comparison(what, megabytes, resident_bytes(esmd), redis, Target(at_most=0.45))
         yield from _throughput(esmd)
         what = "10 million: first answer after `kill -9`"
         yield figure(what, duration, _restart(esmd), Target(at_most=20))

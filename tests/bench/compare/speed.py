@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from statistics import median
 
 from tests.bench.compare.agreement import check_agreement
-from tests.bench.compare.contenders import BenchEsmd, NullServer, Opa, Redis
-from tests.bench.compare.drive import MIX, STORM, Result, batches, calls, through_library
+from tests.bench.compare.contenders import BenchEsmd, NullServer, Opa
+from tests.bench.compare.drive import MIX, Result, batches, calls, through_library
 from tests.bench.compare.table import Row, Target, comparison, duration, figure, per_second
 from tests.support.servers import expect, run
 
@@ -53,13 +53,6 @@ def _esmd_batches(traffic: int) -> Result:
     return _on_new_esmd(lambda esmd: batches(esmd, traffic, seconds=4))
 
 
-def _redis_batches() -> Result:
-    with Redis() as redis:
-        result = batches(redis, STORM, seconds=4)
-        redis.check_records(result.rejects)
-        return result
-
-
 @functools.cache
 def _peak_calls() -> list[Medians]:
     return in_turns(7, _esmd_calls, _null_calls)
@@ -68,20 +61,14 @@ def _peak_calls() -> list[Medians]:
 def measure_calls() -> Iterator[Row]:
     esmd, null = _peak_calls()
     what = "`Decide`, nine accepts to one stored reject"
-    yield comparison(what, per_second, esmd.rate, (NULL, null.rate), Target(at_least=0.8))
+    yield comparison(what, per_second, esmd.rate, (NULL, null.rate), Target(at_least=0.95))
     yield comparison("CPU for each call", duration, esmd.cpu_each, (NULL, null.cpu_each))
 
     rate = round(esmd.rate / 2)
     esmd, null = in_turns(7, lambda: _esmd_calls(rate=rate), lambda: _null_calls(rate=rate))
-    yield comparison(f"Median latency at {per_second(rate)}", duration, esmd.p50, (NULL, null.p50))
+    what = f"Median latency at {per_second(rate)}"
+    yield comparison(what, duration, esmd.p50, (NULL, null.p50), Target(at_most=1.3))
     yield comparison("p99 at that rate", duration, esmd.p99, (NULL, null.p99), Target(at_most=2))
-
-
-def measure_stream() -> Iterator[Row]:
-    esmd, redis = in_turns(3, lambda: _esmd_batches(STORM), _redis_batches)
-    what = "`DecideStream`, batches of 64 new back-offs"
-    yield comparison(what, per_second, esmd.rate, ("Redis", redis.rate), Target(at_least=2))
-    yield comparison("CPU for each back-off", duration, esmd.cpu_each, ("Redis", redis.cpu_each))
 
 
 def measure_library() -> Iterator[Row]:

@@ -34,6 +34,7 @@ void AddFlags(CLI::App& app, Options& options) {
   add_positive("--meter-every", traffic.meter_every, "One request in this many is refused");
   app.add_option("--first-device", traffic.first_device, "The number of the first device");
   add_positive("--wrong-apns", traffic.wrong_apns, "The meters ask for this many unknown APNs");
+  app.add_option("--attaching", traffic.attaching, "Whether the meters ask while they attach");
   add_positive("--devices", traffic.devices, "How many take turns. By default each is new");
 
   Schedule& schedule = options.schedule;

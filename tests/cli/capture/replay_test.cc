@@ -204,7 +204,7 @@ class LogTest : public testing::Test {
  protected:
   void SetUp() override {
     const auto policy = policy::ParsePolicy(kPolicy).policy;
-    const auto writer = DecisionLog::Open({.path = log, .key_path = key}).value();
+    const auto writer = server::DecisionLog::Open({.path = log, .key_path = key}).value();
     absl::Time now = absl::FromUnixSeconds(1'700'000'000);
     for (const char* apn : {"internet", "nowhere"}) {
       for (const char* imsi : {kAlice, kBob}) {

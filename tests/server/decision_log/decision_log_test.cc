@@ -46,16 +46,16 @@ std::vector<v1::DecisionLogEntry> Entries(const std::string& path) {
 
 class DecisionLogTest : public testing::Test {
  protected:
-  void Open() { log = DecisionLog::Open(options).value(); }
+  void Open() { log = server::DecisionLog::Open(options).value(); }
 
   void Add(const v1::DecideRequest& request, const v1::DecideResponse* shadow = nullptr) {
     const Decided decided(request);
     log->Add(kNow, decided.request, decided.response, shadow);
   }
 
-  DecisionLogCounts WaitFor(uint64_t entries) const {
+  server::DecisionLogCounts WaitFor(uint64_t entries) const {
     while (true) {
-      const DecisionLogCounts counts = log->counts();
+      const server::DecisionLogCounts counts = log->counts();
       if (counts.written + counts.dropped_queue_full + counts.dropped_write_failed >= entries) {
         return counts;
       }
@@ -69,12 +69,12 @@ class DecisionLogTest : public testing::Test {
   }
 
   std::string OpenError() const {
-    return std::string(DecisionLog::Open(options).status().message());
+    return std::string(server::DecisionLog::Open(options).status().message());
   }
 
   const std::string directory = MakeTempDir();
-  DecisionLogOptions options = {.path = directory + "/log", .key_path = directory + "/key"};
-  std::unique_ptr<DecisionLog> log;
+  server::DecisionLogOptions options = {.path = directory + "/log", .key_path = directory + "/key"};
+  std::unique_ptr<server::DecisionLog> log;
 };
 
 TEST_F(DecisionLogTest, KeepsTheFactsAndNoIdentityOrPassword) {
@@ -195,12 +195,36 @@ TEST_F(DecisionLogTest, AStalledFileHoldsUpNoCallerAndEveryDropIsCounted) {
   std::jthread drain([&] {
     for (char c = 0; read(reader, &c, 1) == 1;) lines += c == '\n';
   });
-  const DecisionLogCounts counts = WaitFor(3'000);
+  const server::DecisionLogCounts counts = WaitFor(3'000);
   log.reset();
   drain.join();
   close(reader);
   EXPECT_EQ(lines, counts.written);
   EXPECT_EQ(lines + counts.dropped_queue_full, 3'000);
+}
+
+TEST_F(DecisionLogTest, CallersThatMakeTheirOwnLinesKeepTheOrderAndTheMask) {
+  constexpr int kEntries = 2'000;
+  const auto add_all = [this] {
+    for (int i = 0; i < kEntries; ++i) Add(Connect("busy", Imsi(i)));
+  };
+  Open();
+  add_all();
+  log.reset();
+  const std::string by_the_writer = ReadFile(options.path);
+
+  // Room for them all, but a pipe that nobody reads yet makes the queue busy.
+  options.max_queue_bytes = 2 * std::ssize(by_the_writer);
+  options.path = directory + "/pipe";
+  ASSERT_EQ(mkfifo(options.path.c_str(), 0600), 0);
+  const int reader = open(options.path.c_str(), O_RDONLY | O_NONBLOCK);
+  Open();
+  add_all();
+  auto piped = std::async(std::launch::async, [this] { return ReadFile(options.path); });
+  EXPECT_EQ(WaitFor(kEntries).written, kEntries);
+  log.reset();
+  EXPECT_EQ(piped.get(), by_the_writer);
+  close(reader);
 }
 
 TEST_F(DecisionLogTest, APipeThatIsNeverReadDoesNotHoldUpTheStop) {
@@ -223,7 +247,7 @@ TEST_F(DecisionLogTest, AFullDiskLeavesWholeLinesAndWritingResumes) {
   std::signal(SIGXFSZ, SIG_IGN);
   setrlimit(RLIMIT_FSIZE, &tight);
   Add(Connect("", Imsi(2)));
-  const DecisionLogCounts counts = WaitFor(2);
+  const server::DecisionLogCounts counts = WaitFor(2);
   setrlimit(RLIMIT_FSIZE, &usual);
   EXPECT_EQ(counts.dropped_write_failed, 1);
   Add(Connect("", Imsi(3)));

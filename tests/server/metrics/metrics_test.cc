@@ -22,8 +22,8 @@ using testing::Not;
 
 class MetricsTest : public testing::Test {
  protected:
-  absl::StatusOr<std::unique_ptr<MetricsEndpoint>> Start(const std::string& address) {
-    return MetricsEndpoint::Start(address, {&metrics, [this] { return status; }});
+  absl::StatusOr<std::unique_ptr<server::MetricsEndpoint>> Start(const std::string& address) {
+    return server::MetricsEndpoint::Start(address, {&metrics, [this] { return status; }});
   }
 
   std::string Page() {
@@ -38,9 +38,9 @@ class MetricsTest : public testing::Test {
     metrics.CountDecision(decided.response, decided.outcome);
   }
 
-  CounterFamily Decisions() const { return metrics.Read().counters.front(); }
+  server::CounterFamily Decisions() const { return metrics.Read().counters.front(); }
 
-  Metrics metrics;
+  server::Metrics metrics;
   v1::GetStatusResponse status;
 };
 
@@ -84,7 +84,7 @@ TEST_F(MetricsTest, CountsTheOtherEvents) {
   const v1::DecideRequest request = Connect("busy");
   metrics.CountShadow(policy::Difference::kNone, Decided(request).outcome);
   metrics.CountShadow(policy::Difference::kVerdict, Decided(request).outcome);
-  for (int i = 0; i < 64; ++i) metrics.CountError(RequestError::kOverload);
+  for (int i = 0; i < 64; ++i) metrics.CountError(server::RequestError::kOverload);
   metrics.CountReload(false);
   const std::string page = Page();
   for (const char* line : {
@@ -101,7 +101,7 @@ TEST_F(MetricsTest, CountsTheOtherEvents) {
 
 TEST_F(MetricsTest, ALatencyOnABoundIsInsideIt) {
   for (const std::chrono::nanoseconds latency : {1'000'000ns, 1'000'001ns, 2'000'000'000ns}) {
-    metrics.ObserveLatency(Rpc::kDecideStream, latency);
+    metrics.ObserveLatency(server::Rpc::kDecideStream, latency);
   }
   const std::string page = Page();
   const std::string bucket = R"(esmd_request_duration_seconds_bucket{rpc="DecideStream",le=)";
