@@ -60,7 +60,8 @@ Pseudonyms::Pseudonyms(Cipher cipher)
 // A Feistel network over the two decimal halves, with AES as its round function. OpenSSL has no
 // format-preserving mode. Logs outlive releases, so the result must never change.
 std::string Pseudonyms::Permute(std::string_view digits, size_t kept, bool forward) {
-  if (digits.size() < 6 || digits.size() > 16 || !std::ranges::all_of(digits, absl::ascii_isdigit)) {
+  if (digits.size() < 6 || digits.size() > 16 ||
+      !std::ranges::all_of(digits, absl::ascii_isdigit)) {
     return "";
   }
   const std::string_view prefix =

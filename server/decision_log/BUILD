@@ -12,6 +12,7 @@ cc_library(
         "//policy/request",
         "//proto:decision_log_proto",
         "//proto:decision_proto",
+        "//storage/runtime",
         "//third_party:spdlog",
     ],
 )

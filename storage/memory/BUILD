@@ -7,5 +7,8 @@ cc_library(
     name = "memory",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
-    deps = ["//storage/entry"],
+    deps = [
+        "//storage/entry",
+        "//storage/runtime",
+    ],
 )

@@ -39,7 +39,8 @@ class Outbox {
   uint64_t size() const;
 
  private:
-  // Both require `mutex_`. The first brings every change up to the stamp that it gives into `queue_`.
+  // Both require `mutex_`. The first brings every change up to the stamp that it gives into
+  // `queue_`.
   Stamp Gather();
   uint64_t Empty();
 

@@ -93,7 +93,8 @@ TEST(JsonWriter, LeavesOutFieldsOfALaterRelease) {
   unknown.AddVarint(v1::DecideRequest::kImsiFieldNumber, 7);
   unknown.AddLengthDelimited(900, "secret");
   std::string json;
-  ASSERT_TRUE(server::JsonWriter(*request.GetDescriptor()).Append(request.SerializeAsString(), json));
+  ASSERT_TRUE(
+      server::JsonWriter(*request.GetDescriptor()).Append(request.SerializeAsString(), json));
   EXPECT_EQ(json, expected);
 }
 
@@ -101,7 +102,8 @@ TEST(JsonWriter, RefusesADurationOutOfRange) {
   v1::Failure failure;
   failure.mutable_pgw_back_off_time()->set_seconds(int64_t{1} << 60);
   std::string json;
-  EXPECT_FALSE(server::JsonWriter(*failure.GetDescriptor()).Append(failure.SerializeAsString(), json));
+  EXPECT_FALSE(
+      server::JsonWriter(*failure.GetDescriptor()).Append(failure.SerializeAsString(), json));
 }
 
 }  // namespace
