@@ -21,6 +21,7 @@ cc_library(
         "//client/fallback",
         "//client/messages",
         "//client/transport",
+        "//nas",
     ],
     alwayslink = True,
 )
