@@ -22,6 +22,7 @@ cc_library(
         "//client/messages",
         "//client/transport",
         "//nas",
+        "//net",
     ],
     alwayslink = True,
 )

@@ -12,11 +12,11 @@
 #include "client/messages/answer.h"
 #include "client/messages/builder.h"
 #include "client/messages/request.h"
-#include "client/transport/channel.h"
 #include "client/transport/dispatcher.h"
 #include "client/transport/host.h"
 #include "client/transport/open_calls.h"
 #include "client/transport/settings.h"
+#include "net/pem.h"
 #include "version.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is the C API's.
@@ -65,7 +65,8 @@ absl::Status Open(const esmc_options* options, esmc_client*& opened) {
   absl::StatusOr<Settings> settings = ReadSettings(options);
   if (!settings.ok()) return settings.status();
   PrepareForExit();
-  absl::Status status = CheckTlsFiles(settings->tls);
+  // An expired certificate must not keep an MME from starting.
+  absl::Status status = net::ReadTlsFiles(settings->tls).status();
   auto client = std::make_unique<esmc_client>(*std::move(settings));
   if (!client->settings.fallback_policy.empty()) status.Update(client->fallback.Load());
   if (!status.ok()) return status;

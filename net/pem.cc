@@ -107,4 +107,14 @@ std::string DescribeInvalidity(const Identity& identity, absl::Time now) {
   return "";
 }
 
+absl::StatusOr<ClientPem> ReadTlsFiles(const ClientTls& tls) {
+  const absl::StatusOr<std::string> authorities =
+      tls.ca.empty() ? std::string() : ReadAuthorities(tls.ca);
+  if (!authorities.ok()) return authorities.status();
+  const absl::StatusOr<Identity> identity =
+      tls.cert.empty() ? Identity() : ReadIdentity(tls.cert, tls.key);
+  if (!identity.ok()) return identity.status();
+  return ClientPem{*authorities, *identity};
+}
+
 }  // namespace esm::net

@@ -28,4 +28,24 @@ absl::StatusOr<std::string> ReadAuthorities(const std::string& path);
 // "expired on ..." or "is not valid before ...". Empty if it is valid at `now`.
 std::string DescribeInvalidity(const Identity& identity, absl::Time now);
 
+// How a client uses TLS. Paths, but for the name.
+struct ClientTls {
+  std::string ca;
+  std::string cert;
+  std::string key;
+  // Empty: the host of the address.
+  std::string server_name;
+
+  bool enabled() const { return !(ca + cert + key + server_name).empty(); }
+};
+
+// The contents of those files. A part is empty if it has no file.
+struct ClientPem {
+  std::string authorities;
+  Identity identity;
+};
+
+// Fails, naming the file, for one that is missing or damaged. An expired certificate passes.
+absl::StatusOr<ClientPem> ReadTlsFiles(const ClientTls& tls);
+
 }  // namespace esm::net

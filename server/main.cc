@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "CLI/CLI.hpp"
-#include "net/default_address.h"
+#include "net/listen_address.h"
 #include "policy/yaml/values.h"
 #include "server/log/log.h"
 #include "server/node/server_options.h"

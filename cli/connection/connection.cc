@@ -13,7 +13,7 @@
 #include "grpcpp/client_context.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
-#include "net/default_address.h"
+#include "net/listen_address.h"
 #include "net/pem.h"
 
 namespace esm::cli {
@@ -50,21 +50,12 @@ absl::Status CheckUsage(const ConnectionOptions& options) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const TlsOptions& tls) {
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const net::ClientTls& tls) {
   if (!tls.enabled()) return grpc::InsecureChannelCredentials();
-  grpc::SslCredentialsOptions pem;
-  if (!tls.ca.empty()) {
-    const absl::StatusOr<std::string> authorities = net::ReadAuthorities(tls.ca);
-    if (!authorities.ok()) return authorities.status();
-    pem.pem_root_certs = *authorities;
-  }
-  if (!tls.cert.empty()) {
-    const absl::StatusOr<net::Identity> identity = net::ReadIdentity(tls.cert, tls.key);
-    if (!identity.ok()) return identity.status();
-    pem.pem_cert_chain = identity->cert;
-    pem.pem_private_key = identity->key;
-  }
-  return grpc::SslCredentials(pem);
+  // With no authorities, gRPC takes the system's.
+  const absl::StatusOr<net::ClientPem> pem = net::ReadTlsFiles(tls);
+  if (!pem.ok()) return pem.status();
+  return grpc::SslCredentials({pem->authorities, pem->identity.key, pem->identity.cert});
 }
 
 std::string WhyUnreachable(const ConnectionOptions& options, const std::string& grpc_message) {
@@ -115,13 +106,6 @@ absl::StatusOr<Connection> Connection::Open(ConnectionOptions options) {
   if (!options.tls.server_name.empty()) arguments.SetSslTargetNameOverride(options.tls.server_name);
   auto channel = grpc::CreateCustomChannel(options.server, *credentials, arguments);
   return Connection(std::move(options), timeout, std::move(channel));
-}
-
-absl::StatusOr<v1::DecideResponse> Connection::Decide(const v1::DecideRequest& request) const {
-  v1::DecideResponse response;
-  absl::Status status = Call("/esm.v1.RejectPolicyService/Decide", request, response);
-  if (!status.ok()) return status;
-  return response;
 }
 
 absl::Status Connection::Call(const std::string& path, const Message& request,

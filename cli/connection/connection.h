@@ -22,7 +22,7 @@ namespace esm::cli {
 struct ConnectionOptions {
   // Empty: $ESMD_SERVER, or else the packaged service's socket, or else esmd's default address.
   std::string server;
-  TlsOptions tls;
+  net::ClientTls tls;
   // Empty: a minute.
   std::string timeout;
 
@@ -37,19 +37,26 @@ class Connection {
 
   // A refusal by the server keeps its code and message. A failure to reach it is UNAVAILABLE, and
   // says why.
-  absl::StatusOr<v1::DecideResponse> Decide(const v1::DecideRequest& request) const;
+  absl::StatusOr<v1::DecideResponse> Decide(const v1::DecideRequest& request) const {
+    return Ask<v1::DecideResponse>("/esm.v1.RejectPolicyService/Decide", request);
+  }
 
   // The same for a method of the admin service: Admin<v1::ReloadResponse>("Reload", request).
   template <typename Response>
   absl::StatusOr<Response> Admin(const std::string& method,
                                  const google::protobuf::Message& request) const {
-    Response response;
-    absl::Status status = Call("/esm.v1.AdminService/" + method, request, response);
-    if (!status.ok()) return status;
-    return response;
+    return Ask<Response>("/esm.v1.AdminService/" + method, request);
   }
 
  private:
+  template <typename Response>
+  absl::StatusOr<Response> Ask(const std::string& path,
+                               const google::protobuf::Message& request) const {
+    Response response;
+    if (absl::Status status = Call(path, request, response); !status.ok()) return status;
+    return response;
+  }
+
   Connection(ConnectionOptions options, absl::Duration timeout,
              std::shared_ptr<grpc::Channel> channel);
 

@@ -13,7 +13,6 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
-#include "net/pem.h"
 
 namespace esm::cli {
 namespace {
@@ -43,7 +42,7 @@ BIO* Connect(const net::ListenAddress& address) {
 class Handshake {
  public:
   // Takes over `connection`.
-  Handshake(BIO* connection, const std::string& server_name, const TlsOptions& tls) {
+  Handshake(BIO* connection, const std::string& server_name, const net::ClientTls& tls) {
     if (tls.ca.empty()) {
       SSL_CTX_set_default_verify_paths(context_.get());
     } else {
@@ -99,7 +98,7 @@ std::string DescribeUnknownIssuer(SSL* ssl) {
                          absl::StrJoin(trusted, ", "));
 }
 
-std::string DiagnoseClientCertificate(SSL* ssl, const TlsOptions& tls) {
+std::string DiagnoseClientCertificate(SSL* ssl, const net::ClientTls& tls) {
   if (SSL_get_certificate(ssl) == nullptr) {
     return "the server requires a client certificate: pass --tls-cert and --tls-key";
   }
@@ -112,7 +111,7 @@ std::string DiagnoseClientCertificate(SSL* ssl, const TlsOptions& tls) {
 
 }  // namespace
 
-std::string DiagnoseTls(const net::ListenAddress& address, const TlsOptions& tls) {
+std::string DiagnoseTls(const net::ListenAddress& address, const net::ClientTls& tls) {
   if (address.is_unix()) return "";
   BIO* connection = Connect(address);
   if (connection == nullptr) return "";

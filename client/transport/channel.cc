@@ -15,23 +15,19 @@ constexpr int kConnectTimeoutMs = 5000;
 
 bool IsUnix(const std::string& address) { return address.starts_with("unix:"); }
 
-absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> TlsCredentials(const TlsSettings& tls) {
-  const absl::StatusOr<std::string> authorities = net::ReadAuthorities(tls.ca);
-  if (!authorities.ok()) return authorities.status();
-  if (tls.cert.empty()) return grpc::SslCredentials({.pem_root_certs = *authorities});
-
-  const absl::StatusOr<net::Identity> identity = net::ReadIdentity(tls.cert, tls.key);
-  if (!identity.ok()) return identity.status();
-  const std::string invalidity = net::DescribeInvalidity(*identity, absl::Now());
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> TlsCredentials(
+    const net::ClientTls& tls) {
+  const absl::StatusOr<net::ClientPem> pem = net::ReadTlsFiles(tls);
+  if (!pem.ok()) return pem.status();
+  const std::string invalidity =
+      tls.cert.empty() ? "" : net::DescribeInvalidity(pem->identity, absl::Now());
   if (!invalidity.empty()) return absl::InvalidArgumentError(tls.cert + " " + invalidity);
-  return grpc::SslCredentials({.pem_root_certs = *authorities,
-                               .pem_private_key = identity->key,
-                               .pem_cert_chain = identity->cert});
+  return grpc::SslCredentials({pem->authorities, pem->identity.key, pem->identity.cert});
 }
 
 // gRPC does not say why a handshake failed, but when it failed narrows that down. With TLS 1.3 a
 // server refuses a client by closing the connection, after the client's side has succeeded.
-std::string LikelyCause(const std::string& error, const TlsSettings& tls) {
+std::string LikelyCause(const std::string& error, const net::ClientTls& tls) {
   if (absl::StrContains(error, "Ssl handshake failed")) {
     return "the server uses no TLS, or its certificate has expired or is from no authority in " +
            tls.ca;
@@ -49,15 +45,8 @@ std::string LikelyCause(const std::string& error, const TlsSettings& tls) {
 
 }  // namespace
 
-absl::Status CheckTlsFiles(const TlsSettings& tls) {
-  absl::Status status;
-  if (!tls.ca.empty()) status.Update(net::ReadAuthorities(tls.ca).status());
-  if (!tls.cert.empty()) status.Update(net::ReadIdentity(tls.cert, tls.key).status());
-  return status;
-}
-
 absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const std::string& address,
-                                                           const TlsSettings& tls) {
+                                                           const net::ClientTls& tls) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   // A proxy that the environment names is for the web, not for the core network.
@@ -80,7 +69,7 @@ std::shared_ptr<grpc::Channel> KeepGrpcRunning() {
 }
 
 std::string ExplainFailure(const std::string& failure, const std::string& address,
-                           const TlsSettings& tls) {
+                           const net::ClientTls& tls) {
   constexpr std::string_view kPreamble = "failed to connect to all addresses; last error: ";
   if (!failure.starts_with(kPreamble)) return failure;
   std::string error = failure.substr(kPreamble.size());

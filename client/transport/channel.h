@@ -12,13 +12,9 @@ class Channel;
 
 namespace esm::client {
 
-// Fails, naming the file, for one that is missing or damaged. An expired certificate passes, since
-// it must not keep an MME from starting.
-absl::Status CheckTlsFiles(const TlsSettings& tls);
-
 // Reads the TLS files. The channel shares no connection, and connects when it is first used.
 absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const std::string& address,
-                                                           const TlsSettings& tls);
+                                                           const net::ClientTls& tls);
 
 // gRPC makes descriptors and threads for its first channel, aborts if it cannot, and ends them with
 // its last. This channel never connects, and keeps them for as long as it is held.
@@ -26,6 +22,6 @@ std::shared_ptr<grpc::Channel> KeepGrpcRunning();
 
 // Adds the likely cause to gRPC's account of a failed connection.
 std::string ExplainFailure(const std::string& failure, const std::string& address,
-                           const TlsSettings& tls);
+                           const net::ClientTls& tls);
 
 }  // namespace esm::client

@@ -4,7 +4,6 @@
 #include <filesystem>
 
 #include "client/messages/struct_reader.h"
-#include "net/default_address.h"
 #include "net/listen_address.h"
 
 namespace esm::client {
@@ -36,9 +35,9 @@ std::vector<std::string> ReadServers(const esmc_options& options, StructReader& 
   return servers;
 }
 
-TlsSettings ReadTls(const esmc_options& options, StructReader& reader) {
-  TlsSettings tls = {AbsolutePath(options.tls_ca), AbsolutePath(options.tls_cert),
-                     AbsolutePath(options.tls_key), OrEmpty(options.tls_server_name)};
+net::ClientTls ReadTls(const esmc_options& options, StructReader& reader) {
+  net::ClientTls tls = {AbsolutePath(options.tls_ca), AbsolutePath(options.tls_cert),
+                        AbsolutePath(options.tls_key), OrEmpty(options.tls_server_name)};
   if (tls.cert.empty() != tls.key.empty()) reader.Fail("tls_cert", "goes together with tls_key");
   if (tls.ca.empty() && !(tls.cert.empty() && tls.server_name.empty())) {
     reader.Fail("tls_ca", "is needed with the other TLS options");

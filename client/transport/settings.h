@@ -7,22 +7,16 @@
 
 #include "absl/status/statusor.h"
 #include "client/esmclient.h"
+#include "net/pem.h"
 
 namespace esm::client {
-
-// Paths, but for the name. TLS is off if `ca` is empty.
-struct TlsSettings {
-  std::string ca;
-  std::string cert;
-  std::string key;
-  std::string server_name;
-};
 
 // An esmc_options, checked and with its defaults filled in.
 struct Settings {
   std::vector<std::string> servers;
   std::string fallback_policy;
-  TlsSettings tls;
+  // Off if `ca` is empty.
+  net::ClientTls tls;
   std::chrono::milliseconds timeout;
   std::chrono::milliseconds failover;
   size_t max_pending;
