@@ -44,8 +44,7 @@ class Parser {
   Parser() {
     app_.set_version_flag("--version", "esmctl " + std::string(kVersion));
     app_.require_subcommand(1);
-    std::sort(Commands().begin(), Commands().end(),
-              [](const auto& a, const auto& b) { return a->help().name < b->help().name; });
+    std::ranges::sort(Commands(), {}, [](const auto& command) { return command->help().name; });
     for (const auto& command : Commands()) Add(*command);
   }
 

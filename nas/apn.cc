@@ -36,7 +36,7 @@ bool RemoveSuffix(std::string& text, std::string_view pattern) {
 
 bool IsReadableApn(std::string_view text) {
   return !text.empty() && text.size() <= kMaxApnSize &&
-         std::all_of(text.begin(), text.end(), [](char c) { return c >= ' ' && c <= '~'; });
+         std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; });
 }
 
 std::string ReadApn(std::string_view value) {

@@ -74,6 +74,13 @@ std::optional<Cause> CauseFromNumber(int64_t number);
 
 constexpr int Number(Cause cause) { return static_cast<int>(cause); }
 
+// #50, #51, #57, #58 and #61: each says which PDN types the UE could have.
+constexpr bool NamesPdnType(Cause cause) {
+  using enum Cause;
+  return cause == kIpv4OnlyAllowed || cause == kIpv6OnlyAllowed || cause == kIpv4v6OnlyAllowed ||
+         cause == kNonIpOnlyAllowed || cause == kEthernetOnlyAllowed;
+}
+
 // "#27 missing_or_unknown_apn", or just the number for an unlisted value.
 std::string Describe(Cause cause);
 

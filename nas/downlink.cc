@@ -7,12 +7,7 @@
 namespace esm::nas {
 namespace {
 
-constexpr uint8_t kDeactivationType = 0xCD;
-
-constexpr uint8_t kBackOffIei = 0x37;
 constexpr uint8_t kReAttemptIei = 0x6B;
-constexpr uint8_t kT3346Iei = 0x5F;
-constexpr uint8_t kT3402Iei = 0x16;
 constexpr uint8_t kEsmContainerIei = 0x78;
 
 // 9.9.4.13A: a set bit forbids.
@@ -60,8 +55,8 @@ std::optional<Downlink> ReadEsm(std::string_view bytes) {
   const uint8_t bearer_id = *first >> 4;
   const auto cause = static_cast<Cause>(*cause_octet);
 
-  if (*type == kEsmStatusType) return Status{bearer_id, *pti, cause};
-  if (*type == kDeactivationType) {
+  if (*type == kEsmStatus) return Status{bearer_id, *pti, cause};
+  if (*type == kDeactivateBearer) {
     return Deactivation{bearer_id, *pti, cause, ReadRetryIes(reader).back_off};
   }
   const auto procedure = ProcedureOf(*type);
@@ -114,11 +109,11 @@ std::string Write(const AttachReject& message) {
 }
 
 std::string Write(const Status& message) {
-  return WriteEsm(message.bearer_id, message.pti, kEsmStatusType, message.cause, {});
+  return WriteEsm(message.bearer_id, message.pti, kEsmStatus, message.cause, {});
 }
 
 std::string Write(const Deactivation& message) {
-  return WriteEsm(message.bearer_id, message.pti, kDeactivationType, message.cause,
+  return WriteEsm(message.bearer_id, message.pti, kDeactivateBearer, message.cause,
                   {.back_off = message.t3396});
 }
 

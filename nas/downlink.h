@@ -14,6 +14,11 @@
 
 namespace esm::nas {
 
+// 8.3.19.1, 8.2.3.1.
+inline constexpr uint8_t kBackOffIei = 0x37;
+inline constexpr uint8_t kT3346Iei = 0x5F;
+inline constexpr uint8_t kT3402Iei = 0x16;
+
 // The two optional IEs that tell a UE when and where to try again.
 struct RetryIes {
   std::optional<Timer3> back_off;

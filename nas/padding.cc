@@ -33,7 +33,7 @@ constexpr auto kLayouts = std::to_array<Layout>({
     {0xD6, "VL", kFixedInModification},  // BEARER RESOURCE MODIFICATION REQUEST
     {0xD7, "V"},
     {0xDA, ""},  // ESM INFORMATION RESPONSE
-    {kEsmStatusType, "V"},
+    {kEsmStatus, "V"},
 });
 
 }  // namespace

@@ -60,8 +60,7 @@ std::optional<TftFault> CheckComponents(Reader reader) {
   std::bitset<256> fields;
   int traits = 0;
   while (const auto type = reader.Octet()) {
-    const auto* component = std::find_if(kComponents.begin(), kComponents.end(),
-                                         [&](const Component& each) { return each.type == *type; });
+    const auto* component = std::ranges::find(kComponents, *type, &Component::type);
     if (component == kComponents.end()) return BadFilter("a component type is reserved");
     const auto value = reader.Take(component->size);
     if (!value) return BadFilter("a component is cut short");

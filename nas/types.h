@@ -16,6 +16,17 @@ enum class Procedure : uint8_t {
   kBearerResourceModification = 4,
 };
 
+inline constexpr Procedure kProcedures[] = {Procedure::kPdnConnectivity, Procedure::kPdnDisconnect,
+                                            Procedure::kBearerResourceAllocation,
+                                            Procedure::kBearerResourceModification};
+
+// TS 24.007 11.2.3.1a.
+inline constexpr uint8_t kReservedPti = 255;
+constexpr bool IsUsablePti(uint8_t pti) { return pti != 0 && pti != kReservedPti; }
+
+// 9.3.2.
+inline constexpr uint32_t kMaxBearerId = 15;
+
 // 9.9.4.10.
 enum class PdnType : uint8_t { kIpv4 = 1, kIpv6 = 2, kIpv4v6 = 3, kNonIp = 5, kEthernet = 6 };
 

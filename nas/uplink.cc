@@ -6,7 +6,6 @@
 namespace esm::nas {
 namespace {
 
-constexpr uint8_t kAttachRequestType = 0x41;
 constexpr uint8_t kApnIei = 0x28;
 constexpr std::string_view kCutShort = "the mandatory part is cut short";
 
@@ -15,9 +14,9 @@ UplinkKind KindOf(uint8_t type) {
     return UplinkKind::kRequest;
   }
   switch (type) {
-    case 0xDA: return UplinkKind::kInformationResponse;
-    case 0xEB: return UplinkKind::kDataTransport;
-    case 0xDC: return UplinkKind::kDummy;
+    case kEsmInformationResponse: return UplinkKind::kInformationResponse;
+    case kEsmDataTransport: return UplinkKind::kDataTransport;
+    case kEsmDummyMessage: return UplinkKind::kDummy;
     case 0xC2:  // Accepts and rejects of the network's own procedures.
     case 0xC3:
     case 0xC6:
@@ -26,7 +25,7 @@ UplinkKind KindOf(uint8_t type) {
     case 0xCB:
     case 0xCE:
     case 0xE9:  // REMOTE UE REPORT
-    case kEsmStatusType: return UplinkKind::kOther;
+    case kEsmStatus: return UplinkKind::kOther;
     default: return UplinkKind::kUnknownType;
   }
 }
@@ -143,7 +142,7 @@ Uplink ReadUplink(std::string_view pdu) {
   Uplink message;
   message.says_ciphered = SaysCiphered(pdu);
   Reader reader(plain);
-  if (reader.Octet() == kEmmDiscriminator && reader.Octet() == kAttachRequestType) {
+  if (reader.Octet() == kEmmDiscriminator && reader.Octet() == kAttachRequest) {
     ReadAttachRequest(reader, message);
   } else {
     ReadEsm(plain, message);

@@ -8,13 +8,13 @@
 #include <span>
 #include <string_view>
 
+#include "nas/message_types.h"
 #include "nas/types.h"
 
 namespace esm::nas {
 
 inline constexpr uint8_t kEsmDiscriminator = 2;
 inline constexpr uint8_t kEmmDiscriminator = 7;
-inline constexpr uint8_t kEsmStatusType = 0xE8;
 
 // 9.8: each request's type is followed by that of its reject.
 constexpr uint8_t RequestTypeOctet(Procedure procedure) {

@@ -8,10 +8,10 @@
 
 #include "absl/strings/str_format.h"
 #include "cli/capture/device_trace.h"
-#include "cli/capture/message_types.h"
 #include "cli/capture/s1ap.h"
 #include "cli/capture/ue_directory.h"
 #include "nas/downlink.h"
+#include "nas/message_types.h"
 #include "nas/uplink.h"
 #include "policy/api/values.h"
 #include "policy/request/request.h"
@@ -37,9 +37,9 @@ v1::DecideResponse Answer(const nas::Reject& reject) {
 
 // The network accepts a request by starting a procedure of its own under the same PTI.
 bool IsAccept(const NasPdu& pdu) {
-  return pdu.pti &&
-         (pdu.esm_type == kActivateDefaultBearer || pdu.esm_type == kActivateDedicatedBearer ||
-          pdu.esm_type == kModifyBearer || pdu.esm_type == kDeactivateBearer);
+  return pdu.pti && (pdu.esm_type == nas::kActivateDefaultBearer ||
+                     pdu.esm_type == nas::kActivateDedicatedBearer ||
+                     pdu.esm_type == nas::kModifyBearer || pdu.esm_type == nas::kDeactivateBearer);
 }
 
 class Joiner {
@@ -119,7 +119,7 @@ class Joiner {
 
   // An ATTACH ACCEPT or REJECT ends the attach, whatever the PTI of the message inside.
   Waiting* FindAnswered(const NasPdu& pdu, const Ue& ue, int pti) {
-    Waiting* const attach = pdu.emm_type == kAttachAccept || pdu.emm_type == kAttachReject
+    Waiting* const attach = pdu.emm_type == nas::kAttachAccept || pdu.emm_type == nas::kAttachReject
                                 ? FindOpenAttach(ue)
                                 : nullptr;
     if (attach == nullptr) return FindOpen(ue, pti);
@@ -141,7 +141,7 @@ class Joiner {
     ++report_.ciphered_messages;
     if (direction == Direction::kDownlink) return;
     ue.subscriber->sent_ciphered = true;
-    if (pdu.bytes.front() == kCipheredWithNewContext) return;
+    if (pdu.bytes.front() == nas::kCipheredWithNewContext) return;
     if (ue.attach_messages_due > 0) {
       --ue.attach_messages_due;
     } else {
@@ -156,7 +156,7 @@ class Joiner {
 
   void ReadUplink(const S1apMessage& message, const NasPdu& pdu, const std::shared_ptr<Ue>& ue) {
     const std::string& bytes =
-        pdu.emm_type == kControlPlaneServiceRequest ? pdu.esm_container : pdu.bytes;
+        pdu.emm_type == nas::kControlPlaneServiceRequest ? pdu.esm_container : pdu.bytes;
     const nas::Uplink uplink = nas::ReadUplink(bytes);
     Waiting* const earlier = FindOpen(*ue, uplink.pti);
     if (uplink.kind == nas::UplinkKind::kInformationResponse && earlier != nullptr) {
@@ -235,7 +235,7 @@ class Joiner {
   void ReadDownlink(const S1apMessage& message, const NasPdu& pdu, const std::shared_ptr<Ue>& ue) {
     if (IsAccept(pdu)) {
       // Of these messages, only this one has a cause that tells of the request (6.2.2).
-      const int cause = pdu.esm_type == kActivateDefaultBearer ? pdu.esm_cause.value_or(0) : 0;
+      const int cause = pdu.esm_type == nas::kActivateDefaultBearer ? pdu.esm_cause.value_or(0) : 0;
       return Settle(FindAnswered(pdu, *ue, *pdu.pti), Answer(v1::VERDICT_ACCEPT, cause));
     }
     const std::optional<nas::Downlink> downlink = nas::ReadDownlink(pdu.bytes);

@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
-#include "cli/capture/message_types.h"
 #include "cli/capture/subscriber.h"
 #include "cli/capture/ue_directory.h"
+#include "nas/message_types.h"
 #include "nas/padding.h"
 #include "nas/wire.h"
 
@@ -16,19 +16,19 @@ namespace {
 // answer a request, or give the UE an identity or an algorithm.
 bool IsFromNetwork(const NasPdu& pdu) {
   switch (pdu.emm_type.value_or(0)) {
-    case kAttachAccept:
-    case kAttachReject:
-    case kTrackingAreaUpdateAccept:
-    case kGutiReallocationCommand:
-    case kSecurityModeCommand: return true;
+    case nas::kAttachAccept:
+    case nas::kAttachReject:
+    case nas::kTrackingAreaUpdateAccept:
+    case nas::kGutiReallocationCommand:
+    case nas::kSecurityModeCommand: return true;
     case 0: break;
     default: return false;
   }
   const uint8_t type = pdu.esm_type.value_or(0);
   if (const auto procedure = nas::ProcedureOf(type))
     return type == nas::RejectTypeOctet(*procedure);
-  return type == kActivateDefaultBearer || type == kActivateDedicatedBearer ||
-         type == kModifyBearer || type == kDeactivateBearer || type == kEsmStatus;
+  return type == nas::kActivateDefaultBearer || type == nas::kActivateDedicatedBearer ||
+         type == nas::kModifyBearer || type == nas::kDeactivateBearer || type == nas::kEsmStatus;
 }
 
 // A modem logs a message both as it is on the air, and without its security header. Some pad the

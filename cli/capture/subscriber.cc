@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "cli/capture/message_types.h"
+#include "nas/message_types.h"
 
 namespace esm::cli {
 namespace {
@@ -21,16 +21,17 @@ void DropBearer(uint32_t bearer_id, std::vector<v1::PdnConnection>& connections)
 
 bool LooksPlain(const NasPdu& pdu) {
   if (pdu.doubtful) return false;
-  if (pdu.esm_type) return pdu.esm_type >= kActivateDefaultBearer && pdu.esm_type <= kLastEsmType;
-  return pdu.esm_container.empty() && pdu.emm_type >= kAttachRequest &&
-         pdu.emm_type <= kLastEmmType;
+  if (pdu.esm_type)
+    return pdu.esm_type >= nas::kActivateDefaultBearer && pdu.esm_type <= nas::kLastEsmType;
+  return pdu.esm_container.empty() && pdu.emm_type >= nas::kAttachRequest &&
+         pdu.emm_type <= nas::kLastEmmType;
 }
 
 bool Subscriber::IsCiphered(const NasPdu& pdu) const {
   if (pdu.bytes.empty()) return false;
   const uint8_t header = pdu.bytes.front();
-  if (header != kCiphered && header != kCipheredWithNewContext &&
-      (header != kPartlyCiphered || pdu.esm_container.empty())) {
+  if (header != nas::kCiphered && header != nas::kCipheredWithNewContext &&
+      (header != nas::kPartlyCiphered || pdu.esm_container.empty())) {
     return false;
   }
   // The header is the same under null ciphering. Without the algorithm, only the look tells.
@@ -50,7 +51,7 @@ void Subscriber::FollowBearers(const NasPdu& pdu) {
   if (!pdu.esm_type || pdu.bearer_id < kLowestBearerId) return;
   const uint32_t bearer_id = *pdu.bearer_id;
   switch (*pdu.esm_type) {
-    case kActivateDefaultBearer: {
+    case nas::kActivateDefaultBearer: {
       DropBearer(bearer_id, connections);
       v1::PdnConnection& connection = connections.emplace_back();
       connection.set_apn(pdu.apn);
@@ -60,7 +61,7 @@ void Subscriber::FollowBearers(const NasPdu& pdu) {
       connection.set_low_priority(asked_at_low_priority);
       break;
     }
-    case kActivateDedicatedBearer:
+    case nas::kActivateDedicatedBearer:
       DropBearer(bearer_id, connections);
       for (v1::PdnConnection& connection : connections) {
         if (connection.default_bearer_id() == pdu.linked_bearer_id) {
@@ -68,9 +69,9 @@ void Subscriber::FollowBearers(const NasPdu& pdu) {
         }
       }
       break;
-    case kActivateDefaultBearerReject:
-    case kActivateDedicatedBearerReject:
-    case kDeactivateBearer: DropBearer(bearer_id, connections); break;
+    case nas::kActivateDefaultBearerReject:
+    case nas::kActivateDedicatedBearerReject:
+    case nas::kDeactivateBearer: DropBearer(bearer_id, connections); break;
     default: break;
   }
 }

@@ -16,4 +16,14 @@ absl::StatusOr<std::shared_ptr<const policy::Policy>> OpenPolicy(const std::stri
   return absl::FailedPreconditionError("cannot use the policy " + path);
 }
 
+std::string HomePlmn(const policy::Policy& policy) {
+  return policy.home_plmns.empty() ? "00101" : policy.home_plmns.front().ToString();
+}
+
+std::string HomeSubscriber(const policy::Policy& policy) {
+  std::string imsi = HomePlmn(policy);
+  imsi.resize(nas::Digits::kMaxSize - 1, '0');
+  return imsi + '1';
+}
+
 }  // namespace esm::cli

@@ -11,4 +11,8 @@ namespace esm::cli {
 // Loads a policy that a subcommand is to use. Prints its faults, if any, on standard error.
 absl::StatusOr<std::shared_ptr<const policy::Policy>> OpenPolicy(const std::string& path);
 
+// The first home PLMN, or else the test network 001-01, and its subscriber number 1.
+std::string HomePlmn(const policy::Policy& policy);
+std::string HomeSubscriber(const policy::Policy& policy);
+
 }  // namespace esm::cli

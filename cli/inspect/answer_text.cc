@@ -45,31 +45,31 @@ std::string_view Scope(v1::RatScope scope) {
   }
 }
 
+template <typename Timer>
+std::string ShowIe(int iei, const v1::BackOff& value) {
+  const auto timer = Timer::FromOctet(value.octet());
+  return absl::StrFormat("%s (%02X 01 %02X)", nas::Describe(timer.duration()), iei, timer.octet());
+}
+
 void PrintIes(std::ostream& out, const v1::DecideResponse& answer) {
-  std::string back_off = "none";
-  if (answer.has_back_off()) {
-    const auto timer = nas::Timer3::FromOctet(answer.back_off().octet());
-    back_off = absl::StrFormat("%s (37 01 %02X)", nas::Describe(timer.duration()), timer.octet());
-  }
-  PrintField(out, "back-off", back_off);
+  PrintField(
+      out, "back-off",
+      answer.has_back_off() ? ShowIe<nas::Timer3>(nas::kBackOffIei, answer.back_off()) : "none");
   if (!answer.has_re_attempt()) return;
   PrintField(out, "re-attempt",
              Describe(nas::ReAttempt{answer.re_attempt().other_rats_allowed(),
                                      answer.re_attempt().equivalent_plmns_allowed()}));
 }
 
-void PrintEmmTimer(std::ostream& out, std::string_view name, int iei, const v1::BackOff& value) {
-  const auto timer = nas::Timer2::FromOctet(value.octet());
-  PrintField(
-      out, name,
-      absl::StrFormat("%s (%02X 01 %02X)", nas::Describe(timer.duration()), iei, timer.octet()));
-}
-
 // 8.2.3.1.
 void PrintEmmIes(std::ostream& out, const v1::DecideResponse& answer) {
   if (answer.emm_cause() != 0) PrintField(out, "EMM cause", DescribeEmmCause(answer.emm_cause()));
-  if (answer.has_t3346()) PrintEmmTimer(out, "T3346", 0x5F, answer.t3346());
-  if (answer.has_t3402()) PrintEmmTimer(out, "T3402", 0x16, answer.t3402());
+  if (answer.has_t3346()) {
+    PrintField(out, "T3346", ShowIe<nas::Timer2>(nas::kT3346Iei, answer.t3346()));
+  }
+  if (answer.has_t3402()) {
+    PrintField(out, "T3402", ShowIe<nas::Timer2>(nas::kT3402Iei, answer.t3402()));
+  }
 }
 
 }  // namespace

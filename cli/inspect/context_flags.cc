@@ -12,8 +12,8 @@
 namespace esm::cli {
 namespace {
 
+// 9.3.2: a lower one needs support for 15 bearers.
 constexpr uint32_t kFirstBearerId = 5;
-constexpr uint32_t kLastBearerId = 15;
 
 // An APN, and then what is said of it.
 using Entry = std::vector<std::string>;
@@ -61,7 +61,7 @@ absl::Status AddConnection(const Entry& entry, v1::DecideRequest& request) {
       connection.set_low_priority(true);
     } else if (!bearer_id.ok()) {
       reader.ReadEnum("--connection", word, type);
-    } else if (*bearer_id == 0 || *bearer_id > kLastBearerId) {
+    } else if (*bearer_id == 0 || *bearer_id > nas::kMaxBearerId) {
       return UsageError(absl::StrFormat("--connection: bearer %d is not 1 to 15", *bearer_id));
     } else if (policy::FindBearer(request, *bearer_id) != nullptr) {
       return UsageError(absl::StrFormat("--connection: bearer %d is given twice", *bearer_id));
@@ -80,7 +80,7 @@ absl::Status NumberBearers(v1::DecideRequest& request) {
   for (v1::PdnConnection& connection : *request.mutable_connections()) {
     if (connection.default_bearer_id() != 0) continue;
     while (policy::FindBearer(request, free) != nullptr) ++free;
-    if (free > kLastBearerId) return UsageError("--connection: bearers 5 to 15 are all in use");
+    if (free > nas::kMaxBearerId) return UsageError("--connection: bearers 5 to 15 are all in use");
     connection.set_default_bearer_id(free);
   }
   return absl::OkStatus();

@@ -22,12 +22,6 @@
 namespace esm::cli {
 namespace {
 
-std::string HomeSubscriber(const policy::Policy& policy) {
-  std::string imsi = policy.home_plmns.empty() ? "00101" : policy.home_plmns.front().ToString();
-  imsi.resize(nas::Digits::kMaxSize - 1, '0');
-  return imsi + "1";
-}
-
 class Decide final : public Command {
  public:
   Help help() const override {
@@ -87,11 +81,8 @@ class Decide final : public Command {
     }
     if (at_.empty()) return absl::OkStatus();
     if (policy_path_.empty()) return UsageError("--at needs --policy: a server has its own clock");
-    const auto parse = [](std::string_view text) {
-      return policy::ParseDateTime(text, absl::UTCTimeZone());
-    };
     FlagReader reader;
-    reader.Read("--at", at_, parse, now_);
+    reader.Read("--at", at_, policy::ParseUtcTime, now_);
     return reader.status();
   }
 

@@ -5,16 +5,16 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "cli/command/policy_file.h"
 #include "nas/apn.h"
 #include "nas/digits.h"
 #include "policy/decision/offline.h"
+#include "policy/model/gtpv2.h"
 
 namespace esm::cli {
 namespace {
 
 constexpr uint8_t kPti = 1;
-// TS 29.274 8.4.
-constexpr uint32_t kNoResourcesAvailable = 73;
 
 bool IsCongestion(const v1::DecideResponse& response) {
   return response.esm_cause() == v1::ESM_CAUSE_INSUFFICIENT_RESOURCES;
@@ -31,7 +31,7 @@ v1::Rat FirstRat(const policy::Apn& apn) {
 v1::DecideRequest CommonRequest(const policy::Policy& policy, const Fleet& fleet) {
   const policy::Apn* listed = policy.FindApn(nas::NormalizeApn(fleet.apn));
   const policy::Apn apn = listed != nullptr ? *listed : policy::Apn();
-  const std::string home = policy.home_plmns.empty() ? "00101" : policy.home_plmns[0].ToString();
+  const std::string home = HomePlmn(policy);
 
   v1::DecideRequest request;
   request.set_imsi(fleet.imsi_prefix.empty() ? home : fleet.imsi_prefix);
@@ -96,7 +96,7 @@ std::string_view PolicyNetwork::Fail(const Attempt& attempt, GatewayFailure fail
   if (failure == GatewayFailure::kSilence) {
     request_.mutable_failure()->set_timeout(v1::TIMEOUT_GATEWAY);
   } else {
-    request_.mutable_failure()->set_gtpv2_cause(kNoResourcesAvailable);
+    request_.mutable_failure()->set_gtpv2_cause(policy::gtpv2::kNoResourcesAvailable);
   }
   return Decide(attempt);
 }

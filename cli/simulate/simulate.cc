@@ -70,7 +70,7 @@ absl::StatusOr<std::string> ParseImei(const std::string& text) {
 }
 
 absl::StatusOr<absl::Time> ParseStart(const std::string& text) {
-  absl::StatusOr<absl::Time> start = policy::ParseDateTime(text, absl::UTCTimeZone());
+  absl::StatusOr<absl::Time> start = policy::ParseUtcTime(text);
   if (start.ok() && *start < absl::UnixEpoch()) return Wrong(text, "is before 1970");
   return start;
 }

@@ -137,11 +137,9 @@ class Simulation {
     agenda_.pop_front();
     if (agenda_.empty()) agenda_.emplace_back();
     ++second_;
-    const auto sooner = [](const Device& a, const Device& b) { return a.due < b.due; };
     // A fixed timer keeps the order, and makes the most requests by far.
-    if (!std::is_sorted(due.begin(), due.end(), sooner)) {
-      std::stable_sort(due.begin(), due.end(), sooner);
-    }
+    if (!std::ranges::is_sorted(due, {}, &Device::due))
+      std::ranges::stable_sort(due, {}, &Device::due);
     Sample& sample = result_.seconds.emplace_back();
     for (Device& device : due) {
       if (device.timing_out) {

@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "cli/command/command.h"
 #include "cli/command/output.h"
+#include "cli/command/policy_file.h"
 #include "cli/tuning/diagnostics.h"
 #include "cli/tuning/test_device.h"
 #include "cli/tuning/test_file.h"
@@ -24,12 +25,6 @@ struct Subject {
   std::shared_ptr<const policy::Policy> policy;
   std::set<const policy::Rule*> reached;
 };
-
-std::string ImsiAtHome(const policy::Policy& policy) {
-  std::string imsi = policy.home_plmns.empty() ? "00101" : policy.home_plmns.front().ToString();
-  imsi.resize(nas::Digits::kMaxSize - 1, '0');
-  return imsi + '1';
-}
 
 void Increment(std::string& digits) {
   for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit) {
@@ -48,7 +43,7 @@ void RunCase(const TestCase& test, Subject& subject, policy::Report& failures) {
   for (const TestStep& step : test.steps) {
     now += step.wait;
     if (step.request) request = *step.request;
-    if (request.imsi().empty()) request.set_imsi(ImsiAtHome(*subject.policy));
+    if (request.imsi().empty()) request.set_imsi(HomeSubscriber(*subject.policy));
     for (int device = 0; device < step.devices; ++device) {
       if (device > 0) Increment(*request.mutable_imsi());
       const absl::StatusOr<policy::Outcome> outcome = decider.Decide(request, now, answer);

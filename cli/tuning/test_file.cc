@@ -43,12 +43,10 @@ TestStep ReadStep(const Node& entry, Report& report) {
 }
 
 TestCase ReadCase(const Node& entry, Report& report) {
-  const auto in_utc = [](std::string_view text) {
-    return policy::ParseDateTime(text, absl::UTCTimeZone());
-  };
   const absl::Time monday_noon =
       absl::FromCivil(absl::CivilHour(2030, 1, 7, 12), absl::UTCTimeZone());
-  TestCase test = {.start = Read(entry.Find("at"), in_utc, report).value_or(monday_noon)};
+  TestCase test = {.start =
+                       Read(entry.Find("at"), policy::ParseUtcTime, report).value_or(monday_noon)};
   if (const Node* name = entry.Find("name")) test.name = name->text;
   test.steps.push_back(ReadStep(entry, report));
   for (const Node& step : entry.Each("then")) {

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "client/messages/log_line.h"
+#include "nas/downlink.h"
 
 namespace esm::client {
 namespace {
@@ -134,8 +135,7 @@ void Answer::Expose(const v1::DecideMobilityResponse& response) {
   ExposeDecision(response);
   verdict = response.verdict();
   emm_message = View(response.emm_message());
-  constexpr uint32_t kCongestion = 22;
-  if (verdict == ESMC_VERDICT_REJECT) emm_cause = kCongestion;
+  if (verdict == ESMC_VERDICT_REJECT) emm_cause = nas::MobilityReject::kCongestion;
   t3346 = back_off;
 }
 

@@ -207,9 +207,8 @@ class Dispatcher::Loop {
 
   bool SilentTooLong(const Server& server, Clock::time_point now) const {
     const Clock::duration silence = now - server.link->silent_since().value_or(now);
-    const bool elsewhere = std::any_of(servers_.begin(), servers_.end(), [&](const Server& other) {
-      return &other != &server && other.trusted(now);
-    });
+    const bool elsewhere = std::ranges::any_of(
+        servers_, [&](const Server& other) { return &other != &server && other.trusted(now); });
     if (elsewhere) return silence >= settings_.failover;
     return silence >= kLongestSilence && server.link->Unsettled().empty();
   }

@@ -22,8 +22,7 @@ std::vector<Situation> SituationsOf(const Condition& when, Release release) {
   const bool only_high_priority =
       when.establishment_cause == EnumSet{v1::ESTABLISHMENT_CAUSE_HIGH_PRIORITY_ACCESS};
   std::vector<Situation> situations;
-  for (const nas::Procedure procedure :
-       {kPdnConnectivity, kPdnDisconnect, kBearerResourceAllocation, kBearerResourceModification}) {
+  for (const nas::Procedure procedure : nas::kProcedures) {
     // With no procedure named, PDN connectivity is the one that the operator has in mind.
     if (when.procedure.empty() ? procedure == kPdnConnectivity
                                : when.procedure.Contains(procedure)) {
@@ -39,7 +38,7 @@ template <typename BanIn>
 void CheckIe(const Node& ie, nas::Cause cause, const std::vector<Situation>& situations,
              BanIn ban_in, Report& report) {
   const auto is_banned = [&](const Situation& situation) { return ban_in(situation).has_value(); };
-  if (!std::all_of(situations.begin(), situations.end(), is_banned)) return;
+  if (!std::ranges::all_of(situations, is_banned)) return;
   if (const std::optional<Ban> ban = ban_in(Situation{situations.front().release})) {
     report.Error(ie.place, absl::StrFormat("%s: %s", nas::Describe(cause), ban->ToString()));
   } else {

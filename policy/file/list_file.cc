@@ -71,7 +71,7 @@ class Rows {
   void TakeHashAsText() { has_comments_ = false; }
 
   const std::vector<Cell>& cells() const { return cells_; }
-  size_t filled() const { return std::count_if(cells_.begin(), cells_.end(), IsFilled); }
+  size_t filled() const { return std::ranges::count_if(cells_, IsFilled); }
   const Cell& first_filled() const {
     const auto found = std::find_if(cells_.begin(), cells_.end(), IsFilled);
     return found == cells_.end() ? cells_.front() : *found;
@@ -168,10 +168,10 @@ char FindSeparator(std::string_view text) {
 
 // Words, as opposed to a number with a slip in it.
 bool IsWords(std::string_view text) {
-  const auto letters = std::count_if(
-      text.begin(), text.end(), [](unsigned char c) { return absl::ascii_isalpha(c) || c > 0x7F; });
+  const auto letters = std::ranges::count_if(
+      text, [](unsigned char c) { return absl::ascii_isalpha(c) || c > 0x7F; });
   return !text.starts_with("0x") && letters > 0 &&
-         letters * 2 >= std::count_if(text.begin(), text.end(), absl::ascii_isdigit);
+         letters * 2 >= std::ranges::count_if(text, absl::ascii_isdigit);
 }
 
 // Whether the row could be a value of a list with one column, and so ends the search for a heading.

@@ -24,7 +24,7 @@ class Names {
     const std::string& name = node->text;
     const auto check = std::ranges::find(AllChecks(), name, &CheckInfo::name);
     const bool names_check = check != AllChecks().end();
-    if (name.size() > kLongest || std::any_of(name.begin(), name.end(), absl::ascii_iscntrl)) {
+    if (name.size() > kLongest || std::ranges::any_of(name, absl::ascii_iscntrl)) {
       report.Error(node->place, absl::StrFormat("a name is one line of up to %d bytes", kLongest));
     } else if (names_check && check->reserved) {
       report.Error(node->place, absl::StrFormat("%s is the name of a built-in check", Quote(name)));

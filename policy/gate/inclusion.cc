@@ -6,22 +6,18 @@ namespace {
 using enum nas::Cause;
 using enum nas::Procedure;
 
-std::string_view BackOffClause(nas::Procedure procedure) {
-  switch (procedure) {
-    case kPdnConnectivity: return "TS 24.301 8.3.19.3";
-    case kPdnDisconnect: return "TS 24.301 8.3.21";
-    case kBearerResourceAllocation: return "TS 24.301 8.3.7.3";
-    case kBearerResourceModification: return "TS 24.301 8.3.9.3";
-  }
-  return {};
-}
+// Where the spec says when a procedure's reject has each IE.
+struct Clauses {
+  std::string_view back_off;
+  std::string_view re_attempt;
+};
 
-std::string_view ReAttemptClause(nas::Procedure procedure) {
+Clauses ClausesOf(nas::Procedure procedure) {
   switch (procedure) {
-    case kPdnConnectivity: return "TS 24.301 8.3.19.4";
-    case kPdnDisconnect: return "TS 24.301 8.3.21";
-    case kBearerResourceAllocation: return "TS 24.301 8.3.7.4";
-    case kBearerResourceModification: return "TS 24.301 8.3.9.4";
+    case kPdnConnectivity: return {"TS 24.301 8.3.19.3", "TS 24.301 8.3.19.4"};
+    case kPdnDisconnect: return {"TS 24.301 8.3.21", "TS 24.301 8.3.21"};
+    case kBearerResourceAllocation: return {"TS 24.301 8.3.7.3", "TS 24.301 8.3.7.4"};
+    case kBearerResourceModification: return {"TS 24.301 8.3.9.3", "TS 24.301 8.3.9.4"};
   }
   return {};
 }
@@ -29,8 +25,7 @@ std::string_view ReAttemptClause(nas::Procedure procedure) {
 // The causes that tell the UE to ask for another PDN type. #28 joined them in V17.2.0.
 bool AsksForOtherPdnType(nas::Cause cause, const Situation& situation) {
   if (situation.procedure != kPdnConnectivity) return false;
-  return cause == kIpv4OnlyAllowed || cause == kIpv6OnlyAllowed || cause == kIpv4v6OnlyAllowed ||
-         cause == kNonIpOnlyAllowed || cause == kEthernetOnlyAllowed ||
+  return nas::NamesPdnType(cause) ||
          (cause == kUnknownPdnType && situation.release >= Release::k17);
 }
 
@@ -54,7 +49,7 @@ std::string Ban::ToString() const {
 }
 
 std::optional<Ban> BackOffBan(nas::Cause cause, const Situation& situation) {
-  const std::string_view clause = BackOffClause(situation.procedure);
+  const std::string_view clause = ClausesOf(situation.procedure).back_off;
   if (situation.procedure == kPdnDisconnect) {
     return Ban{"message", "PDN DISCONNECT REJECT has no back-off timer", clause};
   }
@@ -83,7 +78,7 @@ std::optional<Ban> BackOffBan(nas::Cause cause, const Situation& situation) {
 }
 
 std::optional<Ban> ReAttemptBan(nas::Cause cause, bool with_back_off, const Situation& situation) {
-  const std::string_view clause = ReAttemptClause(situation.procedure);
+  const std::string_view clause = ClausesOf(situation.procedure).re_attempt;
   if (situation.procedure == kPdnDisconnect) {
     return Ban{"message", "PDN DISCONNECT REJECT has no Re-attempt indicator", clause};
   }

@@ -9,11 +9,6 @@
 namespace esm::policy {
 namespace {
 
-bool SameWindow(const TimeWindow& a, const TimeWindow& b) {
-  return a.start == b.start && a.end == b.end && a.from == b.from && a.to == b.to &&
-         a.days == b.days && a.zone == b.zone;
-}
-
 template <typename Enum>
 bool Spans(EnumSet<Enum> wide, EnumSet<Enum> narrow) {
   return wide.empty() || (!narrow.empty() && (wide & narrow) == narrow);
@@ -46,9 +41,7 @@ bool HasImsi(const RangeSet& set, nas::Digits imsi) { return set.Contains(imsi);
 
 template <typename Set, typename Test>
 bool AllValues(const Set& set, Test test) {
-  const auto all = [&](const auto& values) {
-    return std::all_of(values.begin(), values.end(), test);
-  };
+  const auto all = [&](const auto& values) { return std::ranges::all_of(values, test); };
   if constexpr (std::is_same_v<Set, ApnSet>) {
     return all(set.names()) && all(set.patterns());
   } else if constexpr (std::is_same_v<Set, NumberSet>) {
@@ -83,16 +76,16 @@ class CoverTest {
   bool Within(const AnyOf<Wide>& wide, const AnyOf<Narrow>& narrow, Has has) {
     if (wide.empty()) return true;
     const auto is_held = [&](const auto& value) {
-      return std::any_of(wide.begin(), wide.end(), [&](const auto& set) {
+      return std::ranges::any_of(wide, [&](const auto& set) {
         if constexpr (std::is_same_v<Wide, ApnSet>) Spend(set->patterns().size());
         return Spend() && has(*set, value);
       });
     };
-    return !narrow.empty() && std::all_of(narrow.begin(), narrow.end(), [&](const auto& set) {
+    return !narrow.empty() && std::ranges::all_of(narrow, [&](const auto& set) {
       const auto is_same = [&](const auto& other) {
         return Spend() && static_cast<const void*>(other.get()) == set.get();
       };
-      return std::any_of(wide.begin(), wide.end(), is_same) || AllValues(*set, is_held);
+      return std::ranges::any_of(wide, is_same) || AllValues(*set, is_held);
     });
   }
 
@@ -106,12 +99,10 @@ class CoverTest {
 
   bool SpansTime(const std::vector<TimeWindow>& wide) {
     const auto is_repeated = [&](const TimeWindow& window) {
-      return Spend(wide.size()) && std::any_of(wide.begin(), wide.end(), [&](const auto& other) {
-               return SameWindow(window, other);
-             });
+      return Spend(wide.size()) && std::ranges::find(wide, window) != wide.end();
     };
-    return wide.empty() || (!narrow_.time.empty() &&
-                            std::all_of(narrow_.time.begin(), narrow_.time.end(), is_repeated));
+    return wide.empty() ||
+           (!narrow_.time.empty() && std::ranges::all_of(narrow_.time, is_repeated));
   }
 
   const Condition& narrow_;

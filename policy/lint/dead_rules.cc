@@ -1,7 +1,6 @@
 #include "policy/lint/dead_rules.h"
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -53,9 +52,7 @@ std::string_view Contradiction(const Condition& when, const Policy& policy) {
 
 // Whether `when` names a procedure that passes congestion, or one that does not.
 bool NamesProcedure(const Condition& when, bool passes_congestion) {
-  constexpr std::array kProcedures = {kPdnConnectivity, kPdnDisconnect, kBearerResourceAllocation,
-                                      kBearerResourceModification};
-  return std::ranges::any_of(kProcedures, [&](nas::Procedure procedure) {
+  return std::ranges::any_of(nas::kProcedures, [&](nas::Procedure procedure) {
     return when.procedure.Contains(procedure) && PassesCongestion(procedure) == passes_congestion;
   });
 }
@@ -95,8 +92,7 @@ void WarnOfRefusedApns(const Node& entry, const Rule& rule, const Policy& policy
         --effort;
         return pattern.Contains(known.first);
       };
-      if (!policy.apns.contains("*") &&
-          std::none_of(policy.apns.begin(), policy.apns.end(), matches)) {
+      if (!policy.apns.contains("*") && std::ranges::none_of(policy.apns, matches)) {
         Warn(entry, what, "nothing under \"apns\" fits the pattern", report);
       }
     } else if (const Apn* apn = policy.FindApn(name); apn == nullptr) {

@@ -13,7 +13,7 @@ std::string SuggestApn(const std::string& name, const Policy& policy) {
   std::vector<std::string> names;
   names.reserve(policy.apns.size());
   for (const auto& [known, apn] : policy.apns) names.push_back(known);
-  std::sort(names.begin(), names.end());
+  std::ranges::sort(names);
   return Suggest(name, names);
 }
 

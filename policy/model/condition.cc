@@ -9,8 +9,8 @@ namespace {
 template <typename Set, typename Value, typename Test>
 bool Holds(const AnyOf<Set>& sets, const std::optional<Value>& value, Test test) {
   if (sets.empty()) return true;
-  return value && std::any_of(sets.begin(), sets.end(),
-                              [&](const auto& set) { return std::invoke(test, *set, *value); });
+  return value && std::ranges::any_of(
+                      sets, [&](const auto& set) { return std::invoke(test, *set, *value); });
 }
 
 template <typename Enum>

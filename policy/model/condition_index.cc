@@ -145,9 +145,7 @@ ConditionIndex::ConditionIndex(std::span<const Condition* const> conditions) {
       unfiled_.push_back(position);
       continue;
     }
-    const Filing& best = *std::min_element(
-        filings.begin(), filings.end(),
-        [&](const Filing& a, const Filing& b) { return crowding(a) < crowding(b); });
+    const Filing& best = *std::ranges::min_element(filings, {}, crowding);
     for (const Key& key : best) {
       filed_[key.hash].push_back(position);
       if (std::count(probes_.begin(), probes_.end(), key.probe) == 0) probes_.push_back(key.probe);

@@ -9,6 +9,7 @@ inline constexpr uint32_t kRequestAccepted = 16;
 inline constexpr uint32_t kNewPdnTypeByPreference = 18;
 inline constexpr uint32_t kNewPdnTypeBySingleAddress = 19;
 inline constexpr uint32_t kFirstRefusal = 64;
+inline constexpr uint32_t kNoResourcesAvailable = 73;
 inline constexpr uint32_t kPdnTypeNotSupported = 83;
 inline constexpr uint32_t kRemotePeerNotResponding = 100;
 inline constexpr uint32_t kApnCongestion = 113;

@@ -19,6 +19,7 @@ struct TimeWindow {
   absl::TimeZone zone = absl::UTCTimeZone();
 
   bool Contains(absl::Time time) const;
+  bool operator==(const TimeWindow&) const = default;
 };
 
 }  // namespace esm::policy

@@ -40,8 +40,8 @@ PrefixSet::PrefixSet(std::span<const nas::Digits> prefixes) {
 }
 
 bool PrefixSet::Contains(nas::Digits number) const {
-  return std::any_of(sizes_.begin(), sizes_.end(),
-                     [&](int size) { return prefixes_.contains(number.Prefix(size)); });
+  return std::ranges::any_of(sizes_,
+                             [&](int size) { return prefixes_.contains(number.Prefix(size)); });
 }
 
 RangeSet::RangeSet(std::vector<DigitsRange> ranges) {
@@ -75,8 +75,8 @@ ApnSet::ApnSet(std::span<const std::string> patterns) {
 
 bool ApnSet::Contains(std::string_view apn) const {
   return names_.contains(absl::string_view(apn.data(), apn.size())) ||
-         std::any_of(patterns_.begin(), patterns_.end(),
-                     [apn](const std::string& pattern) { return MatchesPattern(apn, pattern); });
+         std::ranges::any_of(
+             patterns_, [apn](const std::string& pattern) { return MatchesPattern(apn, pattern); });
 }
 
 }  // namespace esm::policy

@@ -13,7 +13,6 @@
 namespace esm::policy {
 namespace {
 
-constexpr uint32_t kMaxBearerId = 15;
 constexpr uint32_t kMaxOctet = 255;
 constexpr std::string_view kNotAnApn = "must be at most 99 printable ASCII characters";
 constexpr std::string_view kNotInEnum = "is not a value of its enum";
@@ -34,7 +33,7 @@ bool IsPdnType(int type) { return type != v1::PDN_TYPE_UNSPECIFIED && v1::PdnTyp
 absl::Status CheckSubscribedApn(const v1::SubscribedApn& entry) {
   if (entry.apn().empty()) return Invalid("apn", "is required; the wildcard is \"*\"");
   if (!nas::IsReadableApn(entry.apn())) return Invalid("apn", kNotAnApn);
-  if (!std::all_of(entry.pdn_types().begin(), entry.pdn_types().end(), IsPdnType)) {
+  if (!std::ranges::all_of(entry.pdn_types(), IsPdnType)) {
     return Invalid("pdn_types", "has a value that is no PDN type");
   }
   return absl::OkStatus();
@@ -119,7 +118,7 @@ absl::Status CheckTypedForm(const v1::EsmRequest& typed) {
   }
   if (typed.pti() > kMaxOctet) return Invalid("request.pti", "must be at most 255");
   if (typed.qci() > kMaxOctet) return Invalid("request.qci", "must be at most 255");
-  if (typed.eps_bearer_id() > kMaxBearerId) {
+  if (typed.eps_bearer_id() > nas::kMaxBearerId) {
     return Invalid("request.eps_bearer_id", "must be at most 15");
   }
   return absl::OkStatus();
@@ -310,11 +309,12 @@ absl::Status CheckConnection(const v1::PdnConnection& connection) {
   if (!IsApnOrEmpty(connection.apn())) return Invalid("apn", kNotAnApn);
   if (!IsApnOrEmpty(connection.activation_apn())) return Invalid("activation_apn", kNotAnApn);
   if (!v1::PdnType_IsValid(connection.pdn_type())) return Invalid("pdn_type", kNotInEnum);
-  if (connection.default_bearer_id() > kMaxBearerId) {
+  if (connection.default_bearer_id() > nas::kMaxBearerId) {
     return Invalid("default_bearer_id", "must be at most 15");
   }
   for (const uint32_t id : connection.dedicated_bearer_ids()) {
-    if (id == 0 || id > kMaxBearerId) return Invalid("dedicated_bearer_ids", "must be 1 to 15");
+    if (id == 0 || id > nas::kMaxBearerId)
+      return Invalid("dedicated_bearer_ids", "must be 1 to 15");
   }
   if (connection.apn_restriction() > kStrictestRestriction) {
     return Invalid("apn_restriction", "must be 0 to 4");
@@ -325,9 +325,8 @@ absl::Status CheckConnection(const v1::PdnConnection& connection) {
 const v1::PdnConnection* FindBearer(const v1::DecideRequest& source, uint32_t bearer_id) {
   if (bearer_id == 0) return nullptr;
   for (const v1::PdnConnection& connection : source.connections()) {
-    const auto& dedicated = connection.dedicated_bearer_ids();
     if (connection.default_bearer_id() == bearer_id ||
-        std::find(dedicated.begin(), dedicated.end(), bearer_id) != dedicated.end()) {
+        std::ranges::count(connection.dedicated_bearer_ids(), bearer_id) > 0) {
       return &connection;
     }
   }

@@ -15,9 +15,9 @@ using Types = EnumSet<nas::PdnType>;
 // An IMSI does not say how long its MNC is, so each home PLMN is tried as its start.
 bool IsRoaming(const Case& c) {
   const auto& home = c.policy.home_plmns;
-  return c.request.imsi && !home.empty() &&
-         std::none_of(home.begin(), home.end(),
-                      [&c](nas::Digits plmn) { return c.request.imsi->StartsWith(plmn); });
+  return c.request.imsi && !home.empty() && std::ranges::none_of(home, [&c](nas::Digits plmn) {
+           return c.request.imsi->StartsWith(plmn);
+         });
 }
 
 // TS 23.003 9.1.1: "*" is no name that a UE could be granted.

@@ -93,9 +93,7 @@ Finding CheckDisconnect(const Case& c) {
 Finding CheckQci(const Case& c, const Target& target) {
   if (target.entry == nullptr || c.message().qci == 0) return std::nullopt;
   const auto& qcis = target.entry->qcis;
-  if (qcis.empty() || std::find(qcis.begin(), qcis.end(), c.message().qci) != qcis.end()) {
-    return std::nullopt;
-  }
+  if (qcis.empty() || std::ranges::count(qcis, c.message().qci) > 0) return std::nullopt;
   return Objection{Check::kUnsupportedQci, kUnsupportedQci, "the APN does not offer this QCI"};
 }
 

@@ -20,7 +20,7 @@ nas::Cause StandardCause(uint32_t gtpv2_cause, const nas::Uplink& message) {
     case 72:
     case gtpv2::kRemotePeerNotResponding: return kServiceOptionOutOfOrder;
     // For 73 and 91 the annex lists #34 first, but only #26 starts T3396.
-    case 73:
+    case gtpv2::kNoResourcesAvailable:
     case 91:
     case 84:
     case gtpv2::kApnCongestion:

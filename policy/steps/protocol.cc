@@ -10,14 +10,8 @@ namespace {
 
 using enum nas::Cause;
 
-// TS 24.007 11.2.3.1a.
-constexpr uint8_t kReservedPti = 255;
-
-bool IsUsablePti(uint8_t pti) { return pti != 0 && pti != kReservedPti; }
-
 bool IsPtiActive(const Case& c) {
-  const auto& active = c.source().active_ptis();
-  return std::find(active.begin(), active.end(), c.message().pti) != active.end();
+  return std::ranges::count(c.source().active_ptis(), uint32_t{c.message().pti}) > 0;
 }
 
 // What is done with a message that is no request.
@@ -31,7 +25,7 @@ struct Handling {
 Handling HandleInformationResponse(const Case& c) {
   constexpr std::string_view kMisplaced =
       "an ESM INFORMATION RESPONSE belongs in esm_information_response, beside its request";
-  if (!IsUsablePti(c.message().pti)) {
+  if (!nas::IsUsablePti(c.message().pti)) {
     return {Check::kInvalidPti, "its PTI is unassigned or reserved (7.3.1 e)"};
   }
   if (IsPtiActive(c)) return {Check::kNotARequest, kMisplaced};
@@ -43,7 +37,8 @@ Handling Handle(const Case& c) {
   const nas::Uplink& message = c.message();
   if (message.kind == nas::UplinkKind::kUnreadable) return {Check::kUnreadable, message.fault};
   if (message.kind == nas::UplinkKind::kInformationResponse) return HandleInformationResponse(c);
-  if (message.pti == kReservedPti) return {Check::kInvalidPti, "its PTI is reserved (7.3.1 f)"};
+  if (message.pti == nas::kReservedPti)
+    return {Check::kInvalidPti, "its PTI is reserved (7.3.1 f)"};
   const bool has_bearer = FindBearer(c.source(), message.header_bearer_id) != nullptr;
   if (message.kind == nas::UplinkKind::kDataTransport && !has_bearer) {
     return {Check::kInvalidHeaderBearer, "the UE has no such bearer (7.3.2 f)",
@@ -85,7 +80,7 @@ Check AnswerNonRequest(const Case& c, v1::DecideResponse& response) {
 
 Finding CheckProtocol(const Case& c) {
   const nas::Uplink& message = c.message();
-  if (!IsUsablePti(message.pti)) {
+  if (!nas::IsUsablePti(message.pti)) {
     return Objection{Check::kInvalidPti, kInvalidPti, "the PTI is unassigned or reserved (7.3.1)"};
   }
   if (message.header_bearer_id != 0) {

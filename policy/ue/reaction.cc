@@ -18,11 +18,6 @@ constexpr std::string_view kSwitchOff = "switching off";
 constexpr std::string_view kUsimRemoval = "removing the USIM";
 constexpr std::string_view kExpiry = "the end of the wait";
 
-bool NamesPdnType(nas::Cause cause) {
-  return cause == kIpv4OnlyAllowed || cause == kIpv6OnlyAllowed || cause == kIpv4v6OnlyAllowed ||
-         cause == kNonIpOnlyAllowed || cause == kEthernetOnlyAllowed;
-}
-
 // 9.9.4.4: a UE reads a cause that it does not know as #34.
 nas::Cause CauseAsRead(nas::Cause cause, uint32_t release) {
   const bool after_release_9 = cause == kIpv4v6OnlyAllowed || cause == kNonIpOnlyAllowed ||
@@ -60,7 +55,7 @@ class SessionManagement {
 
   void Run() {
     ReadAsUe();
-    if (reject_.pti == 0 || reject_.pti == 255) {
+    if (!nas::IsUsablePti(reject_.pti)) {
       Free("The UE ignores a reject with this PTI (7.3.1)");
     } else if (reject_.procedure == kPdnDisconnect) {
       Free(reject_.cause == kLastPdnDisconnectionNotAllowed
@@ -142,7 +137,7 @@ class SessionManagement {
   // 6.5.1.4.3: the causes that no timer goes with. False for any other.
   bool AsksForChange() {
     const nas::Cause cause = reject_.cause;
-    if (connectivity() && NamesPdnType(cause)) {
+    if (connectivity() && nas::NamesPdnType(cause)) {
       IgnoreTimer("with this cause");
       ScopeToLte();
       FreedBy({kSwitchOff, kUsimRemoval, "registering in a PLMN outside the hold"});

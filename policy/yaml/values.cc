@@ -236,8 +236,7 @@ absl::StatusOr<absl::TimeZone> ParseZone(std::string_view text) {
   constexpr size_t kLongest = 64;
   absl::TimeZone zone;
   if (!text.empty() && text.size() <= kLongest && absl::ascii_isupper(text.front()) &&
-      std::all_of(text.begin(), text.end(), is_allowed) &&
-      absl::LoadTimeZone(std::string(text), &zone)) {
+      std::ranges::all_of(text, is_allowed) && absl::LoadTimeZone(std::string(text), &zone)) {
     return zone;
   }
   return Wrong(text, "is not a time zone that this system knows, such as Europe/Paris");

@@ -44,6 +44,9 @@ absl::StatusOr<double> ParseShare(std::string_view text);
 absl::StatusOr<absl::Duration> ParseTimeOfDay(std::string_view text);
 // `zone` applies unless the text has an offset.
 absl::StatusOr<absl::Time> ParseDateTime(std::string_view text, absl::TimeZone zone);
+inline absl::StatusOr<absl::Time> ParseUtcTime(std::string_view text) {
+  return ParseDateTime(text, absl::UTCTimeZone());
+}
 absl::StatusOr<absl::TimeZone> ParseZone(std::string_view text);
 
 absl::StatusOr<nas::Digits> ParseWholeImsi(std::string_view text);

@@ -213,8 +213,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
   // "<<: *anchor" adds the keys that the map lacks. yaml-cpp does not know of it.
   void Merge(Node& map) {
-    const auto merge = std::find_if(map.children.begin(), map.children.end(),
-                                    [](const Node& key) { return key.text == "<<"; });
+    const auto merge = std::ranges::find(map.children, std::string_view("<<"), &Node::text);
     if (merge == map.children.end()) return;
     std::vector<Node> sources =
         std::move(merge->value().kind == Kind::kList ? merge->value().children : merge->children);
@@ -272,8 +271,7 @@ void JoinSurrogatePairs(std::string& text) {
 }
 
 const Node* FindKey(const Node& map, std::string_view key) {
-  const auto found = std::find_if(map.children.begin(), map.children.end(),
-                                  [key](const Node& each) { return each.text == key; });
+  const auto found = std::ranges::find(map.children, key, &Node::text);
   return found == map.children.end() ? nullptr : &*found;
 }
 

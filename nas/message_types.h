@@ -1,9 +1,9 @@
-// The NAS message types (9.8) that a capture is followed by, beside those that nas/ reads.
+// The NAS message types (9.8) that we tell apart, beside those of the four requests.
 #pragma once
 
 #include <cstdint>
 
-namespace esm::cli {
+namespace esm::nas {
 
 enum EmmType : uint8_t {
   kAttachRequest = 0x41,
@@ -23,8 +23,11 @@ enum EsmType : uint8_t {
   kActivateDedicatedBearerReject = 0xC7,
   kModifyBearer = 0xC9,
   kDeactivateBearer = 0xCD,
+  kEsmInformationResponse = 0xDA,
+  kEsmDummyMessage = 0xDC,
   kEsmStatus = 0xE8,
-  kLastEsmType = 0xEB,
+  kEsmDataTransport = 0xEB,
+  kLastEsmType = kEsmDataTransport,
 };
 
 // 9.3.1: the first octet of a protected message.
@@ -36,4 +39,4 @@ enum SecurityHeader : uint8_t {
   kPartlyCiphered = 0x57,
 };
 
-}  // namespace esm::cli
+}  // namespace esm::nas
