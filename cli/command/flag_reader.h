@@ -16,11 +16,6 @@
 
 namespace esm::cli {
 
-inline absl::Status CheckRange(std::string_view flag, std::optional<int64_t> value, int64_t max) {
-  if (!value || (*value >= 0 && *value <= max)) return absl::OkStatus();
-  return UsageError(absl::StrFormat("%s: must be 0 to %d", flag, max));
-}
-
 // Each call leaves its target as it is if the flag was not given, or is wrong.
 class FlagReader {
  public:
@@ -30,7 +25,7 @@ class FlagReader {
     if (const auto value = parse(text); value.ok()) {
       target = static_cast<Target>(*value);
     } else {
-      status_.Update(UsageError(absl::StrFormat("%s: %s", flag, value.status().message())));
+      Fail(absl::StrFormat("%s: %s", flag, value.status().message()));
     }
   }
 
@@ -40,6 +35,20 @@ class FlagReader {
     const auto& type = *google::protobuf::GetEnumDescriptor<Enum>();
     Read(flag, text, [&](std::string_view word) { return policy::ParseEnum(word, type); }, target);
   }
+
+  // The same, for the setter of a field.
+  template <typename Enum>
+  Enum EnumOr(Enum otherwise, std::string_view flag, const std::string& text) {
+    ReadEnum(flag, text, otherwise);
+    return otherwise;
+  }
+
+  void CheckRange(std::string_view flag, std::optional<int64_t> value, int64_t max) {
+    if (!value || (*value >= 0 && *value <= max)) return;
+    Fail(absl::StrFormat("%s: must be 0 to %d", flag, max));
+  }
+
+  void Fail(const std::string& message) { status_.Update(UsageError(message)); }
 
   // A usage error for the first flag that was wrong.
   const absl::Status& status() const { return status_; }

@@ -223,9 +223,9 @@ class Decode final : public Command {
   absl::StatusOr<ExitCode> Run(bool json) override {
     const absl::StatusOr<policy::Release> release = release_.Get();
     if (!release.ok()) return release.status();
-    if (absl::Status range = CheckRange("--ue-release", ue_release_, UINT8_MAX); !range.ok()) {
-      return range;
-    }
+    FlagReader reader;
+    reader.CheckRange("--ue-release", ue_release_, UINT8_MAX);
+    if (!reader.status().ok()) return reader.status();
     if (ue_release_) ue_.release = *ue_release_;
     const absl::StatusOr<std::string> pdu = ReadHexArguments(hex_);
     if (!pdu.ok()) return UsageError(std::string(pdu.status().message()));

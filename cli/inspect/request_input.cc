@@ -1,16 +1,95 @@
 #include "cli/inspect/request_input.h"
 
+#include <span>
+#include <string_view>
+
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
 #include "absl/time/time.h"
-#include "cli/command/flag_reader.h"
 #include "cli/inspect/pasted_hex.h"
 #include "cli/inspect/written_request.h"
+#include "nas/types.h"
 #include "policy/api/values.h"
+#include "policy/request/request.h"
+#include "policy/yaml/text.h"
 
 namespace esm::cli {
+namespace {
+
+// 9.3.2: a lower one needs support for 15 bearers.
+constexpr uint32_t kFirstBearerId = 5;
+
+// An APN, and then what is said of it.
+using Entry = std::vector<std::string>;
+
+// "ims:ipv6,internet", and the same over several flags.
+std::vector<Entry> Entries(const std::vector<std::string>& values) {
+  std::vector<Entry> entries;
+  for (const std::string& value : values) {
+    const std::vector<std::string> parts = absl::StrSplit(value, ',');
+    for (const std::string& part : parts) {
+      entries.push_back(absl::StrSplit(std::string(policy::Trim(part)), ':'));
+    }
+  }
+  return entries;
+}
+
+void AddSubscribed(const Entry& entry, v1::Subscription& subscription, FlagReader& reader) {
+  if (entry.front().empty()) return reader.Fail("--subscribed: an APN is missing");
+  v1::SubscribedApn& apn = *subscription.add_apns();
+  apn.set_apn(entry.front());
+  for (const std::string& word : std::span(entry).subspan(1)) {
+    if (policy::Fold(word) == "ipv4oripv6") {
+      apn.set_ipv4_or_ipv6(true);
+    } else {
+      apn.add_pdn_types(reader.EnumOr(v1::PDN_TYPE_UNSPECIFIED, "--subscribed", word));
+    }
+  }
+}
+
+absl::Status AddConnection(const Entry& entry, v1::DecideRequest& request) {
+  if (entry.front().empty()) return UsageError("--connection: an APN is missing");
+  v1::PdnConnection& connection = *request.add_connections();
+  connection.set_apn(entry.front());
+  v1::PdnType type = v1::PDN_TYPE_IPV4V6;
+  FlagReader reader;
+  for (const std::string& word : std::span(entry).subspan(1)) {
+    const absl::StatusOr<uint32_t> bearer_id = policy::ParseNumber(word);
+    if (policy::Fold(word) == "emergency") {
+      connection.set_emergency(true);
+    } else if (policy::Fold(word) == "lowpriority") {
+      connection.set_low_priority(true);
+    } else if (!bearer_id.ok()) {
+      reader.ReadEnum("--connection", word, type);
+    } else if (*bearer_id == 0 || *bearer_id > nas::kMaxBearerId) {
+      return UsageError(absl::StrFormat("--connection: bearer %d is not 1 to 15", *bearer_id));
+    } else if (policy::FindBearer(request, *bearer_id) != nullptr) {
+      return UsageError(absl::StrFormat("--connection: bearer %d is given twice", *bearer_id));
+    } else if (connection.default_bearer_id() == 0) {
+      connection.set_default_bearer_id(*bearer_id);
+    } else {
+      connection.add_dedicated_bearer_ids(*bearer_id);
+    }
+  }
+  connection.set_pdn_type(type);
+  return reader.status();
+}
+
+absl::Status NumberBearers(v1::DecideRequest& request) {
+  uint32_t free = kFirstBearerId;
+  for (v1::PdnConnection& connection : *request.mutable_connections()) {
+    if (connection.default_bearer_id() != 0) continue;
+    while (policy::FindBearer(request, free) != nullptr) ++free;
+    if (free > nas::kMaxBearerId) return UsageError("--connection: bearers 5 to 15 are all in use");
+    connection.set_default_bearer_id(free);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
 
 std::vector<Flag> RequestFlags::flags() {
-  std::vector<Flag> flags = {
+  return {
       {"--imsi", "IMSI", &imsi_, "With --policy, a home subscriber stands in if none is given"},
       {"--imei", "IMEI", &imei_, "The device"},
       {"--apn", "APN", &apn_, "The APN that the UE names; without it, the default"},
@@ -33,9 +112,15 @@ std::vector<Flag> RequestFlags::flags() {
       {"--esm-cause", "CAUSE", &esm_cause_, "The MME has chosen this cause, by number or name"},
       {"--dry-run", "", &dry_run_, "Store no back-off and use no capacity"},
       {"--explain", "", &explain_, "Show each step, and what the UE does next"},
+      {"--subscribed", "APN[:TYPE...]", &subscribed_,
+       "An APN of the subscription, as ims:ipv6; * is the wildcard. May be repeated"},
+      {"--default-apn", "APN", &default_apn_, "The subscription's default APN"},
+      {"--barring", "MASK", &barring_, "Its Operator-Determined-Barring bits, as 0x1"},
+      {"--mps-priority", "", &mps_priority_, "It has multimedia priority service"},
+      {"--connection", "APN[:TYPE][:BEARER...]", &connections_,
+       "A connection that the UE has, as ims:ipv6:6:7, perhaps with :emergency or :low_priority. "
+       "By default IPv4v6, on the next free bearer from 5. May be repeated"},
   };
-  for (const Flag& flag : context_.flags()) flags.push_back(flag);
-  return flags;
 }
 
 bool RequestFlags::DescribeMessage() const {
@@ -44,61 +129,56 @@ bool RequestFlags::DescribeMessage() const {
 
 absl::StatusOr<v1::EsmRequest> RequestFlags::Message() const {
   v1::EsmRequest message = DefaultMessage();
-  v1::PdnType pdn_type = message.pdn_type();
-  v1::RequestType request_type = v1::REQUEST_TYPE_INITIAL;
   FlagReader reader;
-  reader.ReadEnum("--pdn-type", pdn_type_, pdn_type);
-  reader.ReadEnum("--request-type", request_type_, request_type);
-  absl::Status status = reader.status();
-  status.Update(CheckRange("--pti", pti_, UINT8_MAX));
-  if (!status.ok()) return status;
+  message.set_pdn_type(reader.EnumOr(message.pdn_type(), "--pdn-type", pdn_type_));
+  message.set_request_type(
+      reader.EnumOr(v1::REQUEST_TYPE_INITIAL, "--request-type", request_type_));
+  reader.CheckRange("--pti", pti_, UINT8_MAX);
+  if (!reader.status().ok()) return reader.status();
 
   if (pti_) message.set_pti(*pti_);
   message.set_apn(apn_);
-  message.set_pdn_type(pdn_type);
-  message.set_request_type(request_type);
   message.set_low_priority(low_priority_);
   message.set_in_attach(in_attach_);
   return message;
 }
 
-absl::Status RequestFlags::SetAccess(v1::Access& access) const {
-  v1::EstablishmentCause cause = v1::ESTABLISHMENT_CAUSE_UNSPECIFIED;
-  v1::Rat rat = v1::RAT_UNSPECIFIED;
-  FlagReader reader;
-  reader.ReadEnum("--establishment-cause", establishment_cause_, cause);
-  reader.ReadEnum("--rat", rat_, rat);
-  absl::Status status = reader.status();
-  status.Update(CheckRange("--tracking-area", tracking_area_, UINT16_MAX));
-  status.Update(CheckRange("--ue-release", ue_release_, UINT8_MAX));
-  access.set_establishment_cause(cause);
-  access.set_rat(rat);
+void RequestFlags::SetAccess(v1::Access& access, FlagReader& reader) const {
+  access.set_establishment_cause(reader.EnumOr(v1::ESTABLISHMENT_CAUSE_UNSPECIFIED,
+                                               "--establishment-cause", establishment_cause_));
+  access.set_rat(reader.EnumOr(v1::RAT_UNSPECIFIED, "--rat", rat_));
+  reader.CheckRange("--tracking-area", tracking_area_, UINT16_MAX);
+  reader.CheckRange("--ue-release", ue_release_, UINT8_MAX);
   access.set_serving_plmn(serving_plmn_);
   access.set_unprotected(unprotected_);
   if (tracking_area_) access.set_tracking_area_code(*tracking_area_);
   if (ue_release_) access.set_ue_release(*ue_release_);
-  return status;
 }
 
-absl::Status RequestFlags::SetFailure(v1::DecideRequest& request) const {
-  if (gtpv2_cause_ && !esm_cause_.empty()) {
-    return UsageError("give --gtpv2-cause or --esm-cause, not both");
-  }
-  v1::EsmCause esm_cause = v1::ESM_CAUSE_UNSPECIFIED;
-  FlagReader reader;
-  reader.ReadEnum("--esm-cause", esm_cause_, esm_cause);
-  absl::Status status = reader.status();
-  status.Update(CheckRange("--gtpv2-cause", gtpv2_cause_, UINT8_MAX));
-  if (!status.ok()) return status;
+void RequestFlags::SetFailure(v1::DecideRequest& request, FlagReader& reader) const {
+  if (gtpv2_cause_ && !esm_cause_.empty())
+    reader.Fail("give --gtpv2-cause or --esm-cause, not both");
+  const v1::EsmCause esm_cause =
+      reader.EnumOr(v1::ESM_CAUSE_UNSPECIFIED, "--esm-cause", esm_cause_);
+  reader.CheckRange("--gtpv2-cause", gtpv2_cause_, UINT8_MAX);
   if (gtpv2_cause_) request.mutable_failure()->set_gtpv2_cause(*gtpv2_cause_);
   if (!esm_cause_.empty()) request.mutable_failure()->set_esm_cause(esm_cause);
-  if (pgw_back_off_time_.empty()) return absl::OkStatus();
+  if (pgw_back_off_time_.empty()) return;
 
-  if (!request.has_failure()) return UsageError("--pgw-back-off-time needs --gtpv2-cause");
+  if (!request.has_failure()) reader.Fail("--pgw-back-off-time needs --gtpv2-cause");
   absl::Duration time;
   reader.Read("--pgw-back-off-time", pgw_back_off_time_, policy::ParseFlagDuration, time);
   policy::SetSeconds(time, *request.mutable_failure()->mutable_pgw_back_off_time());
-  return reader.status();
+}
+
+void RequestFlags::SetSubscription(v1::DecideRequest& request, FlagReader& reader) const {
+  reader.CheckRange("--barring", barring_, UINT32_MAX);
+  v1::Subscription subscription;
+  subscription.set_default_apn(default_apn_);
+  subscription.set_operator_determined_barring(barring_.value_or(0));
+  subscription.set_mps_priority(mps_priority_);
+  for (const Entry& entry : Entries(subscribed_)) AddSubscribed(entry, subscription, reader);
+  if (subscription.ByteSizeLong() > 0) *request.mutable_subscription() = subscription;
 }
 
 absl::StatusOr<v1::DecideRequest> RequestFlags::Context() const {
@@ -108,19 +188,18 @@ absl::StatusOr<v1::DecideRequest> RequestFlags::Context() const {
   request.set_in_attach(in_attach_);
   request.set_dry_run(dry_run_);
   request.set_explain(explain_);
-  absl::Status status = SetAccess(*request.mutable_access());
-  status.Update(SetFailure(request));
-  status.Update(context_.Fill(request));
+  FlagReader reader;
+  SetAccess(*request.mutable_access(), reader);
+  SetFailure(request, reader);
+  SetSubscription(request, reader);
+  absl::Status status = reader.status();
+  for (const Entry& entry : Entries(connections_)) status.Update(AddConnection(entry, request));
+  status.Update(NumberBearers(request));
   if (!status.ok()) return status;
   Respell(request);
-  if (!information_response_.empty()) {
-    const absl::StatusOr<std::string> bytes = ParsePastedHex(information_response_);
-    if (!bytes.ok()) {
-      return UsageError(
-          absl::StrFormat("--esm-information-response: %s", bytes.status().message()));
-    }
-    request.set_esm_information_response(*bytes);
-  }
+  reader.Read("--esm-information-response", information_response_, ParsePastedHex,
+              *request.mutable_esm_information_response());
+  if (!reader.status().ok()) return reader.status();
   return request;
 }
 

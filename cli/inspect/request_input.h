@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "cli/command/command.h"
-#include "cli/inspect/context_flags.h"
+#include "cli/command/flag_reader.h"
 #include "esm/v1/decision.pb.h"
 
 namespace esm::cli {
@@ -26,8 +26,9 @@ class RequestFlags {
   absl::StatusOr<v1::DecideRequest> Context() const;
 
  private:
-  absl::Status SetAccess(v1::Access& access) const;
-  absl::Status SetFailure(v1::DecideRequest& request) const;
+  void SetAccess(v1::Access& access, FlagReader& reader) const;
+  void SetFailure(v1::DecideRequest& request, FlagReader& reader) const;
+  void SetSubscription(v1::DecideRequest& request, FlagReader& reader) const;
 
   std::string apn_;
   std::string pdn_type_;
@@ -50,7 +51,11 @@ class RequestFlags {
   std::string pgw_back_off_time_;
   bool dry_run_ = false;
   bool explain_ = false;
-  ContextFlags context_;
+  std::vector<std::string> subscribed_;
+  std::string default_apn_;
+  std::optional<int64_t> barring_;
+  bool mps_priority_ = false;
+  std::vector<std::string> connections_;
 };
 
 }  // namespace esm::cli
