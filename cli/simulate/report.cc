@@ -1,13 +1,11 @@
-#include "cli/simulate/report.h"
-
 #include <algorithm>
 #include <array>
 #include <vector>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "cli/simulate/comparison.h"
 #include "cli/simulate/plot.h"
-#include "cli/simulate/summary.h"
 
 namespace esm::cli {
 namespace {

@@ -13,8 +13,6 @@
 #include "cli/command/flag_reader.h"
 #include "cli/command/policy_file.h"
 #include "cli/simulate/comparison.h"
-#include "cli/simulate/report.h"
-#include "cli/simulate/summary.h"
 #include "nas/apn.h"
 #include "nas/digits.h"
 #include "policy/yaml/values.h"

@@ -1,5 +1,3 @@
-#include "cli/simulate/summary.h"
-
 #include <cmath>
 #include <functional>
 #include <optional>
@@ -7,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "cli/command/output.h"
+#include "cli/simulate/comparison.h"
 #include "nas/timer.h"
 #include "nlohmann/json.hpp"
 

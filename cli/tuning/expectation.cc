@@ -1,8 +1,7 @@
-#include "cli/tuning/expectation.h"
-
 #include "absl/strings/str_format.h"
 #include "cli/command/output.h"
 #include "cli/inspect/pasted_hex.h"
+#include "cli/tuning/test_file.h"
 #include "nas/apn.h"
 #include "nas/cause.h"
 #include "nas/timer.h"

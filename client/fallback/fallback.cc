@@ -4,8 +4,6 @@
 
 #include "absl/time/clock.h"
 #include "policy/decision/decide.h"
-#include "policy/decision/mobility.h"
-#include "policy/decision/shed.h"
 #include "policy/file/load.h"
 
 namespace esm::client {

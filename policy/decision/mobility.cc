@@ -1,10 +1,9 @@
-#include "policy/decision/mobility.h"
-
 #include <optional>
 #include <string_view>
 
 #include "nas/downlink.h"
 #include "policy/api/values.h"
+#include "policy/decision/decide.h"
 #include "policy/gate/exemption.h"
 #include "policy/request/request.h"
 #include "policy/state/back_off.h"

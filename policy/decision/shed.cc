@@ -1,9 +1,8 @@
-#include "policy/decision/shed.h"
-
 #include "absl/strings/str_format.h"
 #include "nas/apn.h"
 #include "nas/downlink.h"
 #include "policy/api/values.h"
+#include "policy/decision/decide.h"
 #include "policy/gate/exemption.h"
 #include "policy/gate/gate.h"
 #include "policy/request/request.h"

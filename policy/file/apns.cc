@@ -1,14 +1,12 @@
-#include "policy/file/apns.h"
-
 #include <algorithm>
 #include <optional>
 #include <vector>
 
 #include "absl/strings/str_format.h"
 #include "esm/v1/policy.pb.h"
-#include "policy/file/timers.h"
+#include "policy/file/sections.h"
 #include "policy/file/when.h"
-#include "policy/lint/suggest_apn.h"
+#include "policy/lint/lint.h"
 #include "policy/yaml/values.h"
 
 namespace esm::policy {

@@ -1,12 +1,10 @@
-#include "policy/file/causes.h"
-
 #include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "policy/file/timers.h"
+#include "policy/file/sections.h"
 #include "policy/gate/inclusion.h"
 #include "policy/state/back_off.h"
 #include "policy/yaml/schema.h"

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "policy/lint/slips.h"
+#include "policy/lint/lint.h"
 #include "policy/yaml/values.h"
 
 namespace esm::policy {

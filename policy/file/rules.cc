@@ -1,5 +1,3 @@
-#include "policy/file/rules.h"
-
 #include <algorithm>
 #include <string>
 #include <vector>
@@ -7,9 +5,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
-#include "policy/file/apns.h"
-#include "policy/file/causes.h"
-#include "policy/file/timers.h"
+#include "policy/file/sections.h"
 
 namespace esm::policy {
 namespace {

@@ -1,5 +1,3 @@
-#include "policy/file/timers.h"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -8,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "esm/v1/policy.pb.h"
 #include "nas/timer.h"
+#include "policy/file/sections.h"
 #include "policy/gate/inclusion.h"
 #include "policy/yaml/ranges.h"
 #include "policy/yaml/text.h"

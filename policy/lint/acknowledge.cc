@@ -1,11 +1,10 @@
-#include "policy/lint/acknowledge.h"
-
 #include <algorithm>
 #include <map>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "policy/lint/lint.h"
 #include "policy/yaml/text.h"
 #include "policy/yaml/warning.h"
 

@@ -1,5 +1,3 @@
-#include "policy/lint/dead_rules.h"
-
 #include <algorithm>
 #include <cstdint>
 #include <optional>
@@ -10,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "policy/gate/exemption.h"
 #include "policy/lint/covers.h"
-#include "policy/lint/suggest_apn.h"
+#include "policy/lint/lint.h"
 #include "policy/yaml/values.h"
 
 namespace esm::policy {

@@ -1,10 +1,9 @@
-#include "policy/lint/long_holds.h"
-
 #include <span>
 #include <string>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "policy/lint/lint.h"
 #include "policy/state/back_off.h"
 #include "policy/ue/forecast.h"
 #include "policy/yaml/schema.h"

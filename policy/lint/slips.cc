@@ -1,11 +1,11 @@
-#include "policy/lint/slips.h"
-
 #include <algorithm>
 #include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
+#include "policy/lint/lint.h"
+#include "policy/yaml/diagnostic.h"
 #include "policy/yaml/printable.h"
 #include "policy/yaml/values.h"
 
@@ -125,6 +125,16 @@ void WarnOfSlips(const Node& root, Report& report) {
                 "there is no \"emergency_apn\", so every emergency request is refused; a network "
                 "with no emergency service says \"acknowledge: no_emergency_apn\"");
   }
+}
+
+std::string SuggestApn(const std::string& name, const Policy& policy) {
+  constexpr size_t kMostSearched = 500;
+  if (policy.apns.size() > kMostSearched) return {};
+  std::vector<std::string> names;
+  names.reserve(policy.apns.size());
+  for (const auto& [known, apn] : policy.apns) names.push_back(known);
+  std::ranges::sort(names);
+  return Suggest(name, names);
 }
 
 }  // namespace esm::policy

@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "nas/apn.h"
-#include "policy/lint/suggest_apn.h"
+#include "policy/lint/lint.h"
 #include "policy/pacing/order_key.h"
 #include "policy/yaml/diagnostic.h"
 #include "policy/yaml/printable.h"

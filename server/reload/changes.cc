@@ -1,5 +1,3 @@
-#include "server/reload/changes.h"
-
 #include <algorithm>
 #include <array>
 #include <functional>
@@ -13,6 +11,7 @@
 #include "policy/audit/difference.h"
 #include "policy/audit/verdict_word.h"
 #include "policy/decision/decide.h"
+#include "server/reload/edition.h"
 
 namespace esm::server {
 namespace {

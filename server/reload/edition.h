@@ -4,12 +4,16 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "absl/time/time.h"
+#include "esm/v1/admin.pb.h"
 #include "esm/v1/saved_policy.pb.h"
 #include "policy/file/load.h"
+#include "policy/yaml/diagnostic.h"
 
 namespace esm::server {
 
@@ -33,5 +37,27 @@ struct Edition {
 
 // Tells any two sets of files apart, even those that do not load.
 std::string Fingerprint(const v1::PolicyFiles& files);
+
+// How two policies differ: in what they say, and in what they answer.
+
+// Both must have loaded.
+v1::PolicyChanges Changes(const Edition& before, const Edition& after);
+
+// Decides each serialized DecideRequest by both, with no stored state and no congestion.
+v1::AnswerChanges ChangedAnswers(const policy::Policy& before, const policy::Policy& after,
+                                 std::span<const std::string> requests, absl::Time now);
+
+// What keeps a bad export from going live.
+
+// An error for each list of `next` that is no list, or, unless `force`, that has shrunk too far.
+std::vector<policy::Diagnostic> Objections(const Edition& live, const Edition& next, bool force);
+
+// For a start, which has no old policy to stay with: replaces each list file of `next` that a
+// reload would refuse by its copy in `last`, which may be null. Gives a sentence for each such
+// list.
+std::vector<std::string> MendLists(const Edition* last, Edition& next);
+
+// The APNs, rules and lists of an edition that has loaded. Leaves out the status.
+v1::GetPolicyResponse Contents(const Edition& edition, bool with_source);
 
 }  // namespace esm::server

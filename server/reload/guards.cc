@@ -1,10 +1,9 @@
-#include "server/reload/guards.h"
-
 #include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_format.h"
 #include "policy/yaml/text.h"
+#include "server/reload/edition.h"
 
 namespace esm::server {
 namespace {

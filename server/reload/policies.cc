@@ -13,9 +13,6 @@
 #include "policy/api/proto_time.h"
 #include "policy/yaml/printable.h"
 #include "server/log/log.h"
-#include "server/reload/changes.h"
-#include "server/reload/contents.h"
-#include "server/reload/guards.h"
 #include "server/reload/saved.h"
 #include "spdlog/spdlog.h"
 

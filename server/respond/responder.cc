@@ -6,8 +6,6 @@
 #include "absl/time/clock.h"
 #include "policy/audit/difference.h"
 #include "policy/decision/decide.h"
-#include "policy/decision/mobility.h"
-#include "policy/decision/shed.h"
 #include "server/node/selector.h"
 #include "server/respond/batch.h"
 

@@ -1,8 +1,7 @@
 // The timers that are drawn, remembered and enforced.
 #include <set>
 
-#include "policy/decision/mobility.h"
-#include "policy/decision/shed.h"
+#include "policy/decision/decide.h"
 #include "policy/state/back_off.h"
 #include "tests/policy/decision/network.h"
 #include "tests/support/samples.h"

@@ -1,8 +1,7 @@
 // An answer must not end, block or misdirect what works.
 #include "absl/strings/str_format.h"
 #include "gmock/gmock.h"
-#include "policy/decision/mobility.h"
-#include "policy/decision/shed.h"
+#include "policy/decision/decide.h"
 #include "tests/policy/decision/network.h"
 
 namespace esm::test {

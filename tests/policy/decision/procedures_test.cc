@@ -4,7 +4,7 @@
 #include <random>
 
 #include "absl/strings/str_format.h"
-#include "policy/decision/shed.h"
+#include "policy/decision/decide.h"
 #include "policy/ue/ue.h"
 #include "tests/policy/decision/network.h"
 
