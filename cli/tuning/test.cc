@@ -1,23 +1,66 @@
+#include <algorithm>
 #include <iostream>
 #include <map>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "absl/time/time.h"
 #include "cli/command/command.h"
 #include "cli/command/output.h"
 #include "cli/command/policy_file.h"
 #include "cli/tuning/diagnostics.h"
-#include "cli/tuning/test_device.h"
 #include "cli/tuning/test_file.h"
+#include "esm/v1/decision.pb.h"
 #include "nas/digits.h"
 #include "policy/decision/offline.h"
 #include "policy/file/load.h"
+#include "policy/model/capacity.h"
+#include "policy/request/request.h"
+#include "policy/ue/ue.h"
 
 namespace esm::cli {
 namespace {
+
+// Runs the two UEs between which all that conform lie: one takes every shortest wait, and the other
+// every longest.
+class TestDevice {
+ public:
+  // Gives how long each then waits to repeat the request. Empty unless the answer is a reject.
+  // Another IMSI than the last is a new device.
+  std::optional<policy::DurationRange> Receive(const policy::Request& request,
+                                               const v1::DecideResponse& answer, absl::Time now);
+
+ private:
+  std::optional<nas::Digits> imsi_;
+  policy::Ue soonest_;
+  policy::Ue latest_{/*gives_up_at_once=*/true};
+};
+
+std::optional<policy::DurationRange> TestDevice::Receive(const policy::Request& request,
+                                                         const v1::DecideResponse& answer,
+                                                         absl::Time now) {
+  if (imsi_ != request.imsi) *this = {};
+  imsi_ = request.imsi;
+  // The UE's timers hang on the APN as it named it, now or when it asked for the connection.
+  const policy::UeRequest asked{
+      request.connection != nullptr ? request.connection->apn() : request.message.apn,
+      request.message.procedure, policy::CircumstancesOf(request)};
+  if (answer.verdict() != v1::VERDICT_REJECT) {
+    // The UE does not see this accept if a failure follows, so its timers and its count run on.
+    return std::nullopt;
+  }
+  const std::string& message =
+      answer.emm_cause() != 0 ? answer.emm_message() : answer.esm_message();
+  soonest_.Rejected(asked, message, now, /*draw=*/0);
+  latest_.Rejected(asked, message, now, /*draw=*/1);
+  const auto [min, max] =
+      std::minmax({soonest_.NextAttempt(asked, now) - now, latest_.NextAttempt(asked, now) - now});
+  return policy::DurationRange{min, max};
+}
 
 // A policy under test, and the rules that cases have reached.
 struct Subject {

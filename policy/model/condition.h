@@ -7,15 +7,31 @@
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
+#include "absl/time/civil_time.h"
 #include "absl/time/time.h"
 #include "esm/v1/decision.pb.h"
 #include "nas/digits.h"
 #include "nas/types.h"
 #include "policy/model/enum_set.h"
-#include "policy/model/time_window.h"
 #include "policy/model/value_sets.h"
 
 namespace esm::policy {
+
+// Every part must hold. Each span includes its start and not its end.
+struct TimeWindow {
+  absl::Time start = absl::InfinitePast();
+  absl::Time end = absl::InfiniteFuture();
+
+  // Times of day in `zone`. If `to` is not after `from`, the window runs over midnight.
+  absl::Duration from = absl::ZeroDuration();
+  absl::Duration to = absl::Hours(24);
+  // The days on which the window opens. Empty: every day.
+  EnumSet<absl::Weekday> days;
+  absl::TimeZone zone = absl::UTCTimeZone();
+
+  bool Contains(absl::Time time) const;
+  bool operator==(const TimeWindow&) const = default;
+};
 
 // Numbered as esm.v1.When.Failure.
 enum class FailureKind : uint8_t {

@@ -1,17 +1,30 @@
 #include "policy/ue/forecast.h"
 
 #include <algorithm>
+#include <array>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <variant>
 
 #include "absl/strings/str_format.h"
+#include "nas/cause.h"
 #include "policy/api/values.h"
-#include "policy/ue/android.h"
 #include "policy/ue/ue.h"
 
 namespace esm::policy {
 namespace {
+
+// The `permanent_fail_causes` of DataRetryManager in android-14.0.0_r50, which a carrier's
+// configuration may change. A retry time from the network is looked at first, and overrides them.
+bool IsPermanentOnAndroid(nas::Cause cause) {
+  constexpr std::array kCauses = {8, 27, 28, 29, 30, 32, 33, 35, 50, 51, 111};
+  return std::ranges::count(kCauses, nas::Number(cause)) > 0;
+}
+
+constexpr std::string_view kPermanentOnAndroid =
+    "Android 14 treats this cause as permanent unless a timer comes with it, and stops asking for "
+    "the APN";
 
 // Runs the model, for a UE that has failed `failures` times before.
 absl::Duration WaitAfterAttach(const Reaction& reaction, UeCircumstances circumstances,

@@ -1,11 +1,15 @@
 #include "server/process/run.h"
 
+#include <pthread.h>
 #include <sys/stat.h>
 #include <systemd/sd-daemon.h>
+#include <unistd.h>
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <csignal>
+#include <cstdlib>
 #include <memory>
 #include <mutex>
 #include <stop_token>
@@ -20,13 +24,43 @@
 #include "server/metrics/metrics_endpoint.h"
 #include "server/node/node.h"
 #include "server/node/status.h"
-#include "server/process/stop_request.h"
 #include "server/rpc/rpc_server.h"
 #include "spdlog/spdlog.h"
 #include "version.h"
 
 namespace esm::server {
 namespace {
+
+// Less than the ten seconds that container runtimes give.
+constexpr std::chrono::seconds kStopLimit{8};
+
+std::atomic<bool> requested = false;
+
+// Starts a thread that waits for SIGTERM or SIGINT. It then wakes the calling thread with SIGHUP,
+// and ends the process if that is still there after kStopLimit, as it would be on a hung disk.
+// Every thread must have the three signals blocked.
+void AwaitStopRequest() {
+  // The thread may outlive main(), and with it spdlog's own reference.
+  std::thread([caller = pthread_self(), logger = spdlog::default_logger()] {
+    pthread_setname_np(pthread_self(), "esmd-stop");
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int signal : {SIGINT, SIGTERM}) sigaddset(&signals, signal);
+    int received = 0;
+    sigwait(&signals, &received);
+    requested = true;
+    pthread_kill(caller, SIGHUP);
+
+    std::this_thread::sleep_for(kStopLimit);
+    // The log may be on the same disk.
+    alarm(1);
+    logger->error("not stopped after {} s, so ending now; the disk may be hung",
+                  kStopLimit.count());
+    std::_Exit(EXIT_FAILURE);
+  }).detach();
+}
+
+bool StopRequested() { return requested; }
 
 // Every thread inherits the mask, so the signals wait for those that ask for them.
 void HoldSignals() {
