@@ -64,8 +64,7 @@ void Fill(const Node& map, Message& message, Report& report) {
     const FieldDescriptor& field = *message.GetDescriptor()->FindFieldByName(key.text);
     if (const auto* oneof = field.real_containing_oneof()) {
       if (const auto* other = message.GetReflection()->GetOneofFieldDescriptor(message, oneof)) {
-        report.Error(key.place,
-                     absl::StrFormat("give either \"%s\" or \"%s\"", other->name(), field.name()));
+        report.Error(key.place, "give either \"%s\" or \"%s\"", other->name(), field.name());
       }
     }
     for (const Node& item : field.is_repeated() ? map.Each(key.text) : std::span(&key.value(), 1)) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/strings/str_format.h"
 #include "cli/inspect/written_request.h"
 #include "esm/v1/policy_test.pb.h"
 #include "policy/yaml/schema.h"
@@ -88,7 +87,7 @@ std::optional<TestFile> ReadTestFile(Report& report) {
     }
   }
   if (requests > kMostRequests) {
-    report.Error({}, absl::StrFormat("over the limit of %d requests in a file", kMostRequests));
+    report.Error({}, "over the limit of %d requests in a file", kMostRequests);
   }
   return report.failed() ? std::nullopt : std::optional(std::move(file));
 }

@@ -2,7 +2,6 @@
 #include <optional>
 #include <vector>
 
-#include "absl/strings/str_format.h"
 #include "esm/v1/policy.pb.h"
 #include "policy/file/sections.h"
 #include "policy/file/when.h"
@@ -87,8 +86,8 @@ void ReadApns(const Node& root, Policy& policy, Report& report) {
 std::string ReadKnownApn(const Node* name, const Policy& policy, Report& report) {
   const std::optional<std::string> apn = Read(name, ParseApnName, report);
   if (apn && policy.FindApn(*apn) == nullptr && !report.full()) {
-    report.Error(name->place, absl::StrFormat("%s is not under \"apns\"%s", Quote(name->text),
-                                              SuggestApn(*apn, policy)));
+    report.Error(name->place, "%s is not under \"apns\"%s", Quote(name->text),
+                 SuggestApn(*apn, policy));
   }
   return apn.value_or("");
 }

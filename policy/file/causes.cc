@@ -38,7 +38,7 @@ void CheckIe(const Node& ie, nas::Cause cause, const std::vector<Situation>& sit
   const auto is_banned = [&](const Situation& situation) { return ban_in(situation).has_value(); };
   if (!std::ranges::all_of(situations, is_banned)) return;
   if (const std::optional<Ban> ban = ban_in(Situation{situations.front().release})) {
-    report.Error(ie.place, absl::StrFormat("%s: %s", nas::Describe(cause), ban->ToString()));
+    report.Error(ie.place, "%s: %s", nas::Describe(cause), ban->ToString());
   } else {
     report.Warn(warning::kNeverSent, ie.place,
                 "this will never be sent: " + ban_in(situations.front())->ToString());

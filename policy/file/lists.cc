@@ -52,8 +52,7 @@ void Lists::Disown(List& list) {
 std::optional<ListFile> Lists::Open(const Node& entry, const FileReader& read, Version& version) {
   const Node& source = entry.value();
   if (source.kind != Node::Kind::kFaulty && !source.Has("values") && !source.Has("file")) {
-    report_.Error(entry.place,
-                  absl::StrFormat("the list %s needs values or a \"file\"", Quote(entry.text)));
+    report_.Error(entry.place, "the list %s needs values or a \"file\"", Quote(entry.text));
   }
   const Node* name = source.Find("file");
   if (name == nullptr || bytes_ > kMaxListBytes || report_.full()) return std::nullopt;
@@ -73,8 +72,7 @@ std::optional<ListFile> Lists::Open(const Node& entry, const FileReader& read, V
     content = DecodeText(*content);
   }
   if (!content.ok()) {
-    report_.Error(name->place,
-                  absl::StrFormat("%s: %s", Quote(name->text), content.status().message()));
+    report_.Error(name->place, "%s: %s", Quote(name->text), content.status().message());
     return std::nullopt;
   }
   const Node* column = source.Find("column");
@@ -92,9 +90,8 @@ void Lists::ForEach(const Node& reference, std::string_view key,
   const auto offer = [&](std::string_view text, Place place) {
     ++size;
     if (++values_ > kMaxListValues) {
-      report_.Error(
-          reference.place,
-          absl::StrFormat("the lists together are over the limit of %d values", kMaxListValues));
+      report_.Error(reference.place, "the lists together are over the limit of %d values",
+                    kMaxListValues);
       return false;
     }
     if (const absl::Status status = take(text); !status.ok()) {
@@ -128,17 +125,15 @@ void Lists::ReportUnknown(const Node& reference) {
   std::vector<std::string> names;
   names.reserve(lists_.size());
   for (const auto& [name, list] : lists_) names.push_back("$" + name);
-  report_.Error(reference.place,
-                absl::StrFormat("%s is not under \"lists\"%s", Quote(reference.text),
-                                Suggest(reference.text, names)));
+  report_.Error(reference.place, "%s is not under \"lists\"%s", Quote(reference.text),
+                Suggest(reference.text, names));
 }
 
 void Lists::WarnOfUnused() const {
   for (const auto& [name, list] : lists_) {
     if (list.summary.size) continue;
     report_.Warn(warning::kUnusedList, list.entry->place,
-                 absl::StrFormat("nothing uses this list; a \"when\" would name it as %s",
-                                 Quote("$" + name)));
+                 "nothing uses this list; a \"when\" would name it as %s", Quote("$" + name));
   }
 }
 

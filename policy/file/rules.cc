@@ -4,7 +4,6 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 #include "policy/file/sections.h"
 
 namespace esm::policy {
@@ -21,17 +20,17 @@ class Names {
     const auto check = std::ranges::find(AllChecks(), name, &CheckInfo::name);
     const bool names_check = check != AllChecks().end();
     if (name.size() > kLongest || std::ranges::any_of(name, absl::ascii_iscntrl)) {
-      report.Error(node->place, absl::StrFormat("a name is one line of up to %d bytes", kLongest));
+      report.Error(node->place, "a name is one line of up to %d bytes", kLongest);
     } else if (names_check && check->reserved) {
-      report.Error(node->place, absl::StrFormat("%s is the name of a built-in check", Quote(name)));
+      report.Error(node->place, "%s is the name of a built-in check", Quote(name));
     } else if (const auto [first, is_new] = lines_.emplace(name, node->place.line); !is_new) {
-      report.Error(node->place, absl::StrFormat("the name %s is already used on line %d",
-                                                Quote(name), first->second));
+      report.Error(node->place, "the name %s is already used on line %d", Quote(name),
+                   first->second);
     } else if (names_check) {
       report.Warn(warning::kCheckName, node->place,
-                  absl::StrFormat("%s is also the name of a built-in check, so answers and metrics "
-                                  "will not tell the two apart",
-                                  Quote(name)));
+                  "%s is also the name of a built-in check, so answers and metrics "
+                  "will not tell the two apart",
+                  Quote(name));
     }
     return name;
   }
@@ -55,10 +54,8 @@ void CheckAction(const Node& entry, Report& report) {
   for (const std::string_view key : {"back_off", "re_attempt"}) {
     if (const Node* stray = entry.Find(key); stray != nullptr && accepts) {
       report.Error(
-          stray->place,
-          absl::StrFormat(
-              "%s needs a \"reject\"%s", Quote(key),
-              entry.Has("capacity") ? "; \"paced_back_off\" bounds the timer of a capacity" : ""));
+          stray->place, "%s needs a \"reject\"%s", Quote(key),
+          entry.Has("capacity") ? "; \"paced_back_off\" bounds the timer of a capacity" : "");
     }
   }
 }

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "absl/strings/numbers.h"
-#include "absl/strings/str_format.h"
 #include "esm/v1/policy.pb.h"
 #include "nas/timer.h"
 #include "policy/file/sections.h"
@@ -19,8 +18,7 @@ template <typename Timer>
 bool FitsTimer(DurationRange range, Place place, std::string_view clause, Report& report) {
   if (range.min == absl::InfiniteDuration()) return true;
   if (const absl::Duration longest = Timer::All().back().duration(); range.max > longest) {
-    report.Error(
-        place, absl::StrFormat("this timer holds at most %s (%s)", nas::Describe(longest), clause));
+    report.Error(place, "this timer holds at most %s (%s)", nas::Describe(longest), clause);
     return false;
   }
   if (!Timer::Between(range.min, range.max).empty()) return true;
@@ -29,14 +27,15 @@ bool FitsTimer(DurationRange range, Place place, std::string_view clause, Report
   const std::string above = nas::Describe(Timer::AtLeast(range.min).duration());
   if (range.min == range.max) {
     report.Warn(warning::kRoundedTimer, place,
-                absl::StrFormat("%s will be rounded up to %s: the timer holds nothing "
-                                "between %s and that (%s)",
-                                nas::Describe(range.min), above, below, clause));
+                "%s will be rounded up to %s: the timer holds nothing "
+                "between %s and that (%s)",
+                nas::Describe(range.min), above, below, clause);
     return true;
   }
-  report.Error(place, absl::StrFormat("the timer holds no value in this range; the nearest are %s "
-                                      "and %s (%s)",
-                                      below, above, clause));
+  report.Error(place,
+               "the timer holds no value in this range; the nearest are %s "
+               "and %s (%s)",
+               below, above, clause);
   return false;
 }
 
@@ -121,9 +120,9 @@ std::optional<DeviceLimit> ReadDeviceLimit(const Node* limit, Report& report) {
   if (text.find_first_of(".,") == end || !absl::SimpleAtoi(text.substr(0, end), &requests) ||
       requests > kMostRequests) {
     report.Error(limit->place,
-                 absl::StrFormat("%s is not a whole number of up to %d requests in a span of time, "
-                                 "such as 30/h",
-                                 Quote(text), kMostRequests));
+                 "%s is not a whole number of up to %d requests in a span of time, "
+                 "such as 30/h",
+                 Quote(text), kMostRequests);
     return std::nullopt;
   }
   const absl::Duration span = absl::Milliseconds(std::llround(1000 * requests / *per_second));
@@ -139,7 +138,7 @@ std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report
     for (const std::string_view key :
          {"reserve", "paced_back_off", "slack", "spare_exception_data", "paced_timer"}) {
       if (const Node* stray = entry.Find(key)) {
-        report.Error(stray->place, absl::StrFormat("%s needs a \"capacity\"", Quote(key)));
+        report.Error(stray->place, "%s needs a \"capacity\"", Quote(key));
       }
     }
     return std::nullopt;

@@ -5,8 +5,6 @@
 #include <type_traits>
 #include <vector>
 
-#include "absl/strings/str_format.h"
-
 namespace esm::policy {
 namespace {
 
@@ -48,9 +46,9 @@ void WarnOfShortImsis(const PrefixSet& imsis, Place place, Report& report) {
   }
   if (!first) return;
   report.Warn(warning::kShortImsi, place,
-              absl::StrFormat("the IMSI %s has only %d digits: a spreadsheet may have "
-                              "dropped its leading zeros, or \"imsi_prefix\" was meant",
-                              first->ToString(), first->size()));
+              "the IMSI %s has only %d digits: a spreadsheet may have "
+              "dropped its leading zeros, or \"imsi_prefix\" was meant",
+              first->ToString(), first->size());
 }
 
 template <typename Set>
@@ -69,9 +67,10 @@ std::shared_ptr<const Set> WhenReader::MakeSet(std::vector<Value> values, Place 
     for (const auto [first, last] : values) {
       range_values_ += last - first;
       if (range_values_ > kMaxListValues) {
-        report_.Error(place, absl::StrFormat("the ranges together are over the limit of %d values; "
-                                             "let the rules share them as a list",
-                                             kMaxListValues));
+        report_.Error(place,
+                      "the ranges together are over the limit of %d values; "
+                      "let the rules share them as a list",
+                      kMaxListValues);
         break;
       }
       for (uint32_t number = first; number <= last; ++number) numbers->insert(number);
@@ -99,8 +98,8 @@ std::shared_ptr<const Set> WhenReader::NamedSet(const Node& reference, std::stri
     return absl::OkStatus();
   });
   if (values.empty() && !report_.failed()) {
-    report_.Warn(warning::kEmptyList, reference.place,
-                 absl::StrFormat("%s is empty, so it matches nothing", Quote(reference.text)));
+    report_.Warn(warning::kEmptyList, reference.place, "%s is empty, so it matches nothing",
+                 Quote(reference.text));
   }
   std::shared_ptr<const Set> set = MakeSet<Set>(std::move(values), reference.place);
   Review(*set, key, reference.place, report_);
@@ -116,8 +115,7 @@ AnyOf<Set> WhenReader::ReadSets(const Node& when, std::string_view key,
   for (const Node& item : ReadNonEmpty(when, key, report_)) {
     if (item.text.starts_with('$')) {
       if (++list_uses_ == kMaxListUses + 1) {
-        report_.Error(item.place,
-                      absl::StrFormat("over the limit of %d uses of lists", kMaxListUses));
+        report_.Error(item.place, "over the limit of %d uses of lists", kMaxListUses);
       }
       sets.push_back(NamedSet<Set>(item, key, parse));
     } else if (std::optional<Value> value = Read(&item, parse, report_)) {

@@ -3,7 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "absl/strings/str_format.h"
 #include "policy/lint/lint.h"
 #include "policy/yaml/text.h"
 #include "policy/yaml/warning.h"
@@ -23,9 +22,8 @@ std::vector<Warning> ReadNames(const Node& entry, Report& report) {
     }
     std::vector<std::string> names;
     for (const Warning each : warning::kAll) names.emplace_back(each.name);
-    report.Warn({}, item.place,
-                absl::StrFormat("no warning has the name %s%s", Quote(item.text),
-                                Suggest(item.text, names)));
+    report.Warn({}, item.place, "no warning has the name %s%s", Quote(item.text),
+                Suggest(item.text, names));
   }
   return warnings;
 }

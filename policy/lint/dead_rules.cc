@@ -20,9 +20,8 @@ using enum nas::Procedure;
 int64_t EffortFor(size_t entries) { return 2'000'000 + 20 * static_cast<int64_t>(entries); }
 
 void Warn(const Node& entry, std::string_view what, std::string_view why, Report& report) {
-  report.Warn(
-      warning::kDeadRule, entry.place,
-      absl::StrFormat("%s can never match%s: %s", Quote(entry.Find("name")->text), what, why));
+  report.Warn(warning::kDeadRule, entry.place, "%s can never match%s: %s",
+              Quote(entry.Find("name")->text), what, why);
 }
 
 // Empty if nothing speaks against `when` by itself.

@@ -2,7 +2,6 @@
 #include <string>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 #include "policy/lint/lint.h"
 #include "policy/state/back_off.h"
 #include "policy/ue/forecast.h"
@@ -23,14 +22,13 @@ void WarnOfHold(nas::Cause cause, const BackOffChoice& back_off, Place place, Re
   for (const std::string& note : forecast.notes()) notes += ". " + note;
   if (forecast.retry() != v1::RETRY_AFTER_SWITCH_OFF && forecast.retry() != v1::RETRY_AFTER_WAIT) {
     if (notes.empty()) return;
-    return report.Warn(warning::kPermanentOnAndroid, place,
-                       absl::StrFormat("#%d has no timer%s", nas::Number(cause), notes));
+    return report.Warn(warning::kPermanentOnAndroid, place, "#%d has no timer%s",
+                       nas::Number(cause), notes);
   }
   std::string effect = forecast.summary();
   effect.front() = absl::ascii_tolower(effect.front());
-  report.Warn(warning::kLongHold, place,
-              absl::StrFormat("after #%d with %s, %s (TS 24.301 6.5.1.4)%s", nas::Number(cause),
-                              deactivated ? "a deactivated timer" : "no timer", effect, notes));
+  report.Warn(warning::kLongHold, place, "after #%d with %s, %s (TS 24.301 6.5.1.4)%s",
+              nas::Number(cause), deactivated ? "a deactivated timer" : "no timer", effect, notes);
 }
 
 // One that has an entry under `causes` is reported there.

@@ -9,6 +9,7 @@
 #include <tuple>
 #include <vector>
 
+#include "absl/strings/str_format.h"
 #include "policy/yaml/warning.h"
 
 namespace esm::policy {
@@ -44,6 +45,16 @@ class Report {
 
   void Error(Place place, std::string message);
   void Warn(Warning warning, Place place, std::string message);
+  template <typename First, typename... Rest>
+  void Error(Place place, const absl::FormatSpec<First, Rest...>& format, const First& first,
+             const Rest&... rest) {
+    Error(place, absl::StrFormat(format, first, rest...));
+  }
+  template <typename First, typename... Rest>
+  void Warn(Warning warning, Place place, const absl::FormatSpec<First, Rest...>& format,
+            const First& first, const Rest&... rest) {
+    Warn(warning, place, absl::StrFormat(format, first, rest...));
+  }
   // Drops a repeat, which every use of a faulty anchor or list would give.
   void Add(Diagnostic diagnostic);
   // Drops a kind of warning, earlier ones too: everywhere, in one file, or at one place of it.

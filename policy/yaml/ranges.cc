@@ -42,8 +42,8 @@ std::optional<DurationRange> ReadRange(const Node& node, Report& report,
   const auto max = node.Has("max") ? Read(node.Find("max"), ParseDuration, report) : defaults->max;
   if (!min || !max) return std::nullopt;
   if (*min <= *max) return DurationRange{*min, *max};
-  report.Error(node.place, absl::StrFormat("\"min\" (%s) is above \"max\" (%s)",
-                                           nas::Describe(*min), nas::Describe(*max)));
+  report.Error(node.place, "\"min\" (%s) is above \"max\" (%s)", nas::Describe(*min),
+               nas::Describe(*max));
   return std::nullopt;
 }
 

@@ -125,8 +125,8 @@ class Checker {
  private:
   void Refuse(Node& node, std::string_view name, std::string_view fault) {
     if (node.kind == Kind::kFaulty) return;
-    report_.Error(node.place, absl::StrFormat("%s %s", Quote(name),
-                                              node.kind == Kind::kNull ? "has no value" : fault));
+    report_.Error(node.place, "%s %s", Quote(name),
+                  node.kind == Kind::kNull ? "has no value" : fault);
     node.kind = Kind::kFaulty;
   }
 
@@ -138,8 +138,7 @@ class Checker {
     }
     if (report_.full()) return key.text.clear();
     const std::vector<std::string> keys = Keys(type);
-    report_.Error(key.place,
-                  absl::StrFormat("unknown key %s%s", Quote(key.text), Suggest(key.text, keys)));
+    report_.Error(key.place, "unknown key %s%s", Quote(key.text), Suggest(key.text, keys));
     // The key that was meant is not reported as missing too.
     key.text = Nearest(key.text, keys);
     key.value().kind = Kind::kFaulty;
@@ -149,7 +148,7 @@ class Checker {
     for (int i = 0; i < type.field_count(); ++i) {
       const FieldDescriptor& field = *type.field(i);
       if (field.options().GetExtension(v1::needed) && !node.Has(field.name())) {
-        report_.Error(node.place, absl::StrFormat("%s is missing", Quote(field.name())));
+        report_.Error(node.place, "%s is missing", Quote(field.name()));
       }
     }
   }
@@ -223,9 +222,8 @@ class Checker {
 
 bool Conform(Node& root, const Descriptor& type, Report& report) {
   if (root.kind != Kind::kMap) {
-    report.Error(root.place,
-                 absl::StrFormat("the file must hold keys and values, as in \"%s: ...\"",
-                                 Keys(type).front()));
+    report.Error(root.place, "the file must hold keys and values, as in \"%s: ...\"",
+                 Keys(type).front());
     return false;
   }
   std::erase_if(root.children, [](const Node& key) {

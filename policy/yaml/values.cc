@@ -334,8 +334,7 @@ std::optional<int> ReadBetween(const Node* node, int min, int max, std::string_v
 std::span<const Node> ReadNonEmpty(const Node& map, std::string_view key, Report& report) {
   const Node* list = map.Find(key);
   if (list != nullptr && list->children.empty()) {
-    report.Error(list->place,
-                 absl::StrFormat("%s is empty; give it a value or leave it out", Quote(key)));
+    report.Error(list->place, "%s is empty; give it a value or leave it out", Quote(key));
   }
   return map.Each(key);
 }

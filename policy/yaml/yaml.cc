@@ -92,8 +92,7 @@ class TreeBuilder final : public YAML::EventHandler {
       const Node& key = open_.back().node.children.back();
       node.place = key.place;
       if (HasCauseInComment(text_, last_key_)) {
-        report_.Error(key.place,
-                      absl::StrFormat("%s has no value: %s", Quote(key.text), kCauseInComment));
+        report_.Error(key.place, "%s has no value: %s", Quote(key.text), kCauseInComment);
         node.kind = Kind::kFaulty;
       }
     }
@@ -204,8 +203,8 @@ class TreeBuilder final : public YAML::EventHandler {
       }
       const auto [first, is_new] = lines.emplace(key.text, key.place.line);
       if (!is_new) {
-        report_.Error(key.place, absl::StrFormat("duplicate key %s, first given on line %d",
-                                                 Quote(key.text), first->second));
+        report_.Error(key.place, "duplicate key %s, first given on line %d", Quote(key.text),
+                      first->second);
       }
       return !is_new;
     });
