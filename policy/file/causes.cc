@@ -128,7 +128,7 @@ void ReadCauses(const Node& root, Policy& policy, Report& report) {
     AddOnce(policy.causes, *cause, std::move(ies), key, report);
   }
   for (const Node& key : root.Each("gtpv2_causes")) {
-    const std::optional<uint32_t> from = Read(&key, ParseGtpv2Refusal, report);
+    const std::optional<uint32_t> from = Read(&key, NumberIn(kGtpv2Refusals), report);
     const std::optional<nas::Cause> to = ReadRejectCause(key.value(), report);
     if (from && to) AddOnce(policy.gtpv2_causes, *from, *to, key, report);
   }

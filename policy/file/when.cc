@@ -58,6 +58,9 @@ void Review(const Set& set, std::string_view key, Place place, Report& report) {
   }
 }
 
+template <typename Parse>
+using ValueOf = typename std::invoke_result_t<Parse, std::string_view>::value_type;
+
 }  // namespace
 
 template <typename Set, typename Value>
@@ -83,16 +86,16 @@ std::shared_ptr<const Set> WhenReader::MakeSet(std::vector<Value> values, Place 
   }
 }
 
-template <typename Set, typename Value>
+template <typename Set, typename Parse>
 std::shared_ptr<const Set> WhenReader::NamedSet(const Node& reference, std::string_view key,
-                                                absl::StatusOr<Value> (*parse)(std::string_view)) {
+                                                Parse parse) {
   std::shared_ptr<const void>& known = named_sets_[{key, reference.text}];
   if (known != nullptr) return std::static_pointer_cast<const Set>(known);
 
-  std::vector<Value> values;
+  std::vector<ValueOf<Parse>> values;
   lists_.ForEach(reference, key, [&](std::string_view text) {
     if (text.starts_with('$')) return absl::InvalidArgumentError("a list cannot name another list");
-    absl::StatusOr<Value> value = parse(text);
+    auto value = parse(text);
     if (!value.ok()) return value.status();
     values.push_back(*std::move(value));
     return absl::OkStatus();
@@ -107,18 +110,17 @@ std::shared_ptr<const Set> WhenReader::NamedSet(const Node& reference, std::stri
   return set;
 }
 
-template <typename Set, typename Value>
-AnyOf<Set> WhenReader::ReadSets(const Node& when, std::string_view key,
-                                absl::StatusOr<Value> (*parse)(std::string_view)) {
+template <typename Set, typename Parse>
+AnyOf<Set> WhenReader::ReadSets(const Node& when, std::string_view key, Parse parse) {
   AnyOf<Set> sets;
-  std::vector<Value> values;
+  std::vector<ValueOf<Parse>> values;
   for (const Node& item : ReadNonEmpty(when, key, report_)) {
     if (item.text.starts_with('$')) {
       if (++list_uses_ == kMaxListUses + 1) {
         report_.Error(item.place, "over the limit of %d uses of lists", kMaxListUses);
       }
       sets.push_back(NamedSet<Set>(item, key, parse));
-    } else if (std::optional<Value> value = Read(&item, parse, report_)) {
+    } else if (auto value = Read(&item, parse, report_)) {
       values.push_back(*std::move(value));
     }
   }
@@ -141,9 +143,11 @@ Condition WhenReader::ReadWhen(const Node* when) {
       .home_plmn = ReadSets<PrefixSet>(*when, "home_plmn", ParseMccMnc),
       .serving_plmn = ReadSets<PrefixSet>(*when, "serving_plmn", ParseMccMnc),
       .tracking_area = ReadSets<NumberSet>(*when, "tracking_area", ParseTrackingAreas),
-      .ue_release = ReadSets<NumberSet>(*when, "ue_release", ParseUeRelease),
-      .gtpv2_cause = ReadSets<NumberSet>(*when, "gtpv2_cause", ParseGtpv2Refusal),
   };
+  AllNumberKeys([&](std::string_view name, auto key, auto /*fact*/, NumberBounds bounds) {
+    condition.*key = ReadSets<NumberSet>(*when, name, NumberIn(bounds));
+    return true;
+  });
   AllChoiceKeys([&](std::string_view name, auto key, auto /*fact*/) {
     ReadChoice(*when, name, condition.*key, report_);
     return true;

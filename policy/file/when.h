@@ -27,12 +27,10 @@ class WhenReader {
  private:
   template <typename Set, typename Value>
   std::shared_ptr<const Set> MakeSet(std::vector<Value> values, Place place);
-  template <typename Set, typename Value>
-  AnyOf<Set> ReadSets(const Node& when, std::string_view key,
-                      absl::StatusOr<Value> (*parse)(std::string_view));
-  template <typename Set, typename Value>
-  std::shared_ptr<const Set> NamedSet(const Node& reference, std::string_view key,
-                                      absl::StatusOr<Value> (*parse)(std::string_view));
+  template <typename Set, typename Parse>
+  AnyOf<Set> ReadSets(const Node& when, std::string_view key, Parse parse);
+  template <typename Set, typename Parse>
+  std::shared_ptr<const Set> NamedSet(const Node& reference, std::string_view key, Parse parse);
 
   Lists& lists_;
   Report& report_;
@@ -49,6 +47,13 @@ EnumSet<Enum> ReadEnums(const Node& map, std::string_view key, Report& report) {
   EnumSet<Enum> set;
   for (const Node& item : ReadNonEmpty(map, key, report)) set.Add(static_cast<Enum>(item.number));
   return set;
+}
+
+// Gives a parser.
+inline auto NumberIn(NumberBounds bounds) {
+  return [bounds](std::string_view text) {
+    return ParseBetween(text, bounds.min, bounds.max, bounds.what);
+  };
 }
 
 }  // namespace esm::policy

@@ -13,6 +13,7 @@
 #include "nas/digits.h"
 #include "nas/types.h"
 #include "policy/model/enum_set.h"
+#include "policy/model/gtpv2.h"
 #include "policy/model/value_sets.h"
 
 namespace esm::policy {
@@ -122,15 +123,33 @@ bool AllChoiceKeys(Visit visit) {
          visit("failure", &Condition::failure, &Facts::failure);
 }
 
-// The same for the keys that list whole values. policy/file/when.cc gives each its parser.
+// What a number in a policy may be. `what` names it in an error.
+struct NumberBounds {
+  uint32_t min;
+  uint32_t max;
+  std::string_view what;
+};
+inline constexpr NumberBounds kGtpv2Refusals = {gtpv2::kFirstRefusal, UINT8_MAX,
+                                                "a GTPv2 cause that refuses"};
+
+// The same for the keys that list numbers, each with its bounds.
+template <typename Visit>
+bool AllNumberKeys(Visit visit) {
+  return visit("ue_release", &Condition::ue_release, &Facts::ue_release,
+               NumberBounds{8, 99, "a 3GPP release"}) &&
+         visit("gtpv2_cause", &Condition::gtpv2_cause, &Facts::gtpv2_cause, kGtpv2Refusals);
+}
+
+// All keys that list whole values: those, and the ones that policy/file/when.cc has a parser for.
 template <typename Visit>
 bool AllListKeys(Visit visit) {
+  const auto visit_numbers = [&](std::string_view /*name*/, auto key, auto fact,
+                                 NumberBounds /*bounds*/) { return visit(key, fact); };
   return visit(&Condition::apn, &Facts::apn) && visit(&Condition::imei_tac, &Facts::imei_tac) &&
-         visit(&Condition::imei, &Facts::imei) &&
-         visit(&Condition::gtpv2_cause, &Facts::gtpv2_cause) &&
+         visit(&Condition::imei, &Facts::imei) && AllNumberKeys(visit_numbers) &&
          visit(&Condition::serving_plmn, &Facts::serving_plmn) &&
          visit(&Condition::tracking_area, &Facts::tracking_area) &&
-         visit(&Condition::ue_release, &Facts::ue_release) && visit(&Condition::imsi, &Facts::imsi);
+         visit(&Condition::imsi, &Facts::imsi);
 }
 
 // Whether a set of such a key has the value. Read as a name, a pattern's '*' can be matched only by

@@ -10,7 +10,6 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "nas/apn.h"
-#include "policy/model/gtpv2.h"
 #include "policy/yaml/text.h"
 
 namespace esm::policy {
@@ -107,13 +106,6 @@ std::string WithPlainDash(const std::string& range) {
   return absl::StrReplaceAll(range, {{"..", "-"}, {"\u2013", "-"}});
 }
 
-absl::StatusOr<uint32_t> NumberBetween(std::string_view text, uint32_t min, uint32_t max,
-                                       std::string_view what) {
-  const absl::StatusOr<uint32_t> number = ParseNumber(text);
-  if (number.ok() && *number >= min && *number <= max) return *number;
-  return WrongDigits(text, absl::StrFormat("%s, from %d to %d", what, min, max));
-}
-
 }  // namespace
 
 absl::StatusOr<uint32_t> ParseNumber(std::string_view text) {
@@ -127,6 +119,13 @@ absl::StatusOr<uint32_t> ParseNumber(std::string_view text) {
   if (error == std::errc::result_out_of_range) return Wrong(text, "is too large");
   if (error != std::errc() || end != digits.end()) return Wrong(text, "is not a whole number");
   return number;
+}
+
+absl::StatusOr<uint32_t> ParseBetween(std::string_view text, uint32_t min, uint32_t max,
+                                      std::string_view what) {
+  const absl::StatusOr<uint32_t> number = ParseNumber(text);
+  if (number.ok() && *number >= min && *number <= max) return *number;
+  return WrongDigits(text, absl::StrFormat("%s, from %d to %d", what, min, max));
 }
 
 std::string WithoutLeadingZeros(std::string number) {
@@ -289,7 +288,7 @@ absl::StatusOr<nas::Digits> ParseMccMnc(std::string_view text) {
 
 absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text) {
   const auto parse = [](std::string_view code) {
-    return NumberBetween(Trim(code), 0, 0xFFFF, "a tracking area code");
+    return ParseBetween(Trim(code), 0, 0xFFFF, "a tracking area code");
   };
   const std::string range = WithPlainDash(std::string(text));
   const size_t dash = range.find('-', 1);
@@ -300,14 +299,6 @@ absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text) {
   if (!last.ok()) return last.status();
   if (*last < *first) return Wrong(text, "ends before it starts");
   return NumberRange{*first, *last};
-}
-
-absl::StatusOr<uint32_t> ParseGtpv2Refusal(std::string_view text) {
-  return NumberBetween(text, gtpv2::kFirstRefusal, UINT8_MAX, "a GTPv2 cause that refuses");
-}
-
-absl::StatusOr<uint32_t> ParseUeRelease(std::string_view text) {
-  return NumberBetween(text, 8, 99, "a 3GPP release");
 }
 
 absl::StatusOr<std::string> ParseApnPattern(std::string_view text) {
@@ -328,7 +319,7 @@ absl::StatusOr<std::string> ParseApnName(std::string_view text) {
 std::optional<int> ReadBetween(const Node* node, int min, int max, std::string_view what,
                                Report& report) {
   return Read(
-      node, [&](std::string_view text) { return NumberBetween(text, min, max, what); }, report);
+      node, [&](std::string_view text) { return ParseBetween(text, min, max, what); }, report);
 }
 
 std::span<const Node> ReadNonEmpty(const Node& map, std::string_view key, Report& report) {

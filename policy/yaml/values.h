@@ -25,6 +25,8 @@ struct NumberRange {
 
 // Decimal, even with leading zeros, or hexadecimal after "0x".
 absl::StatusOr<uint32_t> ParseNumber(std::string_view text);
+absl::StatusOr<uint32_t> ParseBetween(std::string_view text, uint32_t min, uint32_t max,
+                                      std::string_view what);
 // For the flags' parser, which reads an integer as C does, and so 0100 as 64.
 std::string WithoutLeadingZeros(std::string number);
 absl::StatusOr<bool> ParseBool(std::string_view text);
@@ -58,8 +60,6 @@ absl::StatusOr<nas::Digits> ParseTac(std::string_view text);
 absl::StatusOr<nas::Digits> ParseMccMnc(std::string_view text);
 // One code, or "100-199".
 absl::StatusOr<NumberRange> ParseTrackingAreas(std::string_view text);
-absl::StatusOr<uint32_t> ParseGtpv2Refusal(std::string_view text);
-absl::StatusOr<uint32_t> ParseUeRelease(std::string_view text);
 
 // Both give the normalized form. Only a pattern may hold '*'.
 absl::StatusOr<std::string> ParseApnName(std::string_view text);
