@@ -197,8 +197,9 @@ void esmc_add_connection(esmc_request* request, const char* apn, const char* act
                          uint32_t pdn_type, uint32_t default_bearer_id) {
   Change(request, [&](Builder& builder) {
     auto* shed = std::get_if<v1::ShedConnectionRequest>(&builder.call()->request);
-    if (shed != nullptr && shed->has_connection())
+    if (shed != nullptr && shed->has_connection()) {
       builder.Fail("connection", "only one can be shed at once");
+    }
     v1::PdnConnection& connection = shed != nullptr ? *shed->mutable_connection()
                                                     : *builder.Esm("connections").add_connections();
     connection.set_apn(AsciiText(apn));

@@ -11,7 +11,7 @@ namespace esm::cli {
 namespace {
 
 // What an order aims at.
-struct Target {
+struct OrderTarget {
   std::string name;
   std::string tac;
   std::string rule;
@@ -76,7 +76,7 @@ class Set final : public AdminCommand {
     return Describe(response.congestion()) + "\n";
   }
 
-  Target target_;
+  OrderTarget target_;
   std::string share_ = "100%";
   std::string duration_;
 };
@@ -102,7 +102,7 @@ class Clear final : public AdminCommand {
     return response.cleared() ? "no longer shedding\n" : "it was not being shed\n";
   }
 
-  Target target_;
+  OrderTarget target_;
 };
 
 class List final : public AdminCommand {

@@ -22,14 +22,14 @@ namespace {
 // Longer than an attach may take on NB-IoT: T3410 with the 240 s of 4.7.
 constexpr absl::Duration kLongestWait = absl::Minutes(5);
 
-v1::DecideResponse Answer(v1::Verdict verdict, int cause) {
+v1::DecideResponse ResponseOf(v1::Verdict verdict, int cause) {
   v1::DecideResponse answer;
   answer.set_verdict(verdict);
   answer.set_esm_cause(static_cast<v1::EsmCause>(cause));
   return answer;
 }
 
-v1::DecideResponse Answer(const nas::Reject& reject) {
+v1::DecideResponse ResponseOf(const nas::Reject& reject) {
   v1::DecideResponse answer;
   policy::WriteReject(reject, answer);
   return answer;
@@ -51,7 +51,7 @@ class Joiner {
     if (message.cut_short) {
       return NoteDamage(message, "the capture has only its start; capture whole packets (-s 0)");
     }
-    const std::shared_ptr<Ue> ue = directory_.Follow(message);
+    const std::shared_ptr<S1Connection> ue = directory_.Follow(message);
     if (ue == nullptr) return;
     // A device's trace may keep the security header of a message that it has deciphered.
     if (message.from_device_trace) ue->subscriber->ciphering.reset();
@@ -91,25 +91,25 @@ class Joiner {
  private:
   struct Waiting {
     Exchange exchange;
-    std::shared_ptr<Ue> ue;
+    std::shared_ptr<S1Connection> ue;
     int pti = 0;
     bool in_attach = false;
     // Its answer may still come.
     bool open = false;
   };
 
-  Waiting& Add(const S1apMessage& message, const std::shared_ptr<Ue>& ue) {
+  Waiting& Add(const S1apMessage& message, const std::shared_ptr<S1Connection>& ue) {
     return waiting_.emplace_back(
         Waiting{{{*message.file, Place::Unit::kFrame, message.frame}, message.time}, ue});
   }
 
-  Waiting* FindOpen(const Ue& ue, int pti) {
+  Waiting* FindOpen(const S1Connection& ue, int pti) {
     const auto found = open_.find({&ue, pti});
     return found == open_.end() ? nullptr : found->second;
   }
 
   // A UE has at most one attach open.
-  Waiting* FindOpenAttach(const Ue& ue) {
+  Waiting* FindOpenAttach(const S1Connection& ue) {
     for (auto each = open_.lower_bound({&ue, 0}); each != open_.end() && each->first.first == &ue;
          ++each) {
       if (each->second->in_attach) return each->second;
@@ -118,7 +118,7 @@ class Joiner {
   }
 
   // An ATTACH ACCEPT or REJECT ends the attach, whatever the PTI of the message inside.
-  Waiting* FindAnswered(const NasPdu& pdu, const Ue& ue, int pti) {
+  Waiting* FindAnswered(const NasPdu& pdu, const S1Connection& ue, int pti) {
     Waiting* const attach = pdu.emm_type == nas::kAttachAccept || pdu.emm_type == nas::kAttachReject
                                 ? FindOpenAttach(ue)
                                 : nullptr;
@@ -137,7 +137,7 @@ class Joiner {
                                                *message.file, message.frame, fault));
   }
 
-  void CountCiphered(const NasPdu& pdu, Direction direction, Ue& ue) {
+  void CountCiphered(const NasPdu& pdu, Direction direction, S1Connection& ue) {
     ++report_.ciphered_messages;
     if (direction == Direction::kDownlink) return;
     ue.subscriber->sent_ciphered = true;
@@ -154,7 +154,8 @@ class Joiner {
     waiting.open = false;
   }
 
-  void ReadUplink(const S1apMessage& message, const NasPdu& pdu, const std::shared_ptr<Ue>& ue) {
+  void ReadUplink(const S1apMessage& message, const NasPdu& pdu,
+                  const std::shared_ptr<S1Connection>& ue) {
     const std::string& bytes =
         pdu.emm_type == nas::kControlPlaneServiceRequest ? pdu.esm_container : pdu.bytes;
     const nas::Uplink uplink = nas::ReadUplink(bytes);
@@ -181,7 +182,7 @@ class Joiner {
   }
 
   // What the MME knew when the request came.
-  static void AddContext(const nas::Uplink& uplink, const Ue& ue, Exchange& exchange) {
+  static void AddContext(const nas::Uplink& uplink, const S1Connection& ue, Exchange& exchange) {
     Subscriber& subscriber = *ue.subscriber;
     v1::DecideRequest& request = *exchange.request;
     if (uplink.in_attach) {
@@ -210,7 +211,7 @@ class Joiner {
   }
 
   // What it may have learned only afterwards.
-  void AddIdentity(const Ue& ue, Exchange& exchange) {
+  void AddIdentity(const S1Connection& ue, Exchange& exchange) {
     Subscriber& subscriber = *ue.subscriber;
     exchange.imsi = subscriber.imsi;
     if (!exchange.request) return;
@@ -232,11 +233,12 @@ class Joiner {
     exchange.notes.emplace_back("the capture lacks the IMSI; judged as one of the serving PLMN");
   }
 
-  void ReadDownlink(const S1apMessage& message, const NasPdu& pdu, const std::shared_ptr<Ue>& ue) {
+  void ReadDownlink(const S1apMessage& message, const NasPdu& pdu,
+                    const std::shared_ptr<S1Connection>& ue) {
     if (IsAccept(pdu)) {
       // Of these messages, only this one has a cause that tells of the request (6.2.2).
       const int cause = pdu.esm_type == nas::kActivateDefaultBearer ? pdu.esm_cause.value_or(0) : 0;
-      return Settle(FindAnswered(pdu, *ue, *pdu.pti), Answer(v1::VERDICT_ACCEPT, cause));
+      return Settle(FindAnswered(pdu, *ue, *pdu.pti), ResponseOf(v1::VERDICT_ACCEPT, cause));
     }
     const std::optional<nas::Downlink> downlink = nas::ReadDownlink(pdu.bytes);
     if (!downlink) return;
@@ -245,14 +247,15 @@ class Joiner {
     } else if (const auto* attach = std::get_if<nas::AttachReject>(&*downlink)) {
       ReadReject(message, pdu, attach->reject, ue);
     } else if (const auto* status = std::get_if<nas::Status>(&*downlink)) {
-      Settle(FindOpen(*ue, status->pti), Answer(v1::VERDICT_STATUS, nas::Number(status->cause)));
+      Settle(FindOpen(*ue, status->pti),
+             ResponseOf(v1::VERDICT_STATUS, nas::Number(status->cause)));
     } else if (const auto* mobility = std::get_if<nas::MobilityReject>(&*downlink)) {
       ReadMobilityReject(*mobility, *ue);
     }
   }
 
   void ReadReject(const S1apMessage& message, const NasPdu& pdu, const nas::Reject& reject,
-                  const std::shared_ptr<Ue>& ue) {
+                  const std::shared_ptr<S1Connection>& ue) {
     Waiting* waiting = FindAnswered(pdu, *ue, reject.pti);
     if (waiting == nullptr) {
       waiting = &Add(message, ue);
@@ -261,10 +264,10 @@ class Joiner {
     } else if (pdu.bytes.front() >> 4 == 0 && !message.from_device_trace) {
       waiting->exchange.request->mutable_access()->set_unprotected(true);
     }
-    Settle(waiting, Answer(reject));
+    Settle(waiting, ResponseOf(reject));
   }
 
-  void ReadMobilityReject(const nas::MobilityReject& reject, const Ue& ue) {
+  void ReadMobilityReject(const nas::MobilityReject& reject, const S1Connection& ue) {
     if (reject.procedure != nas::MobilityProcedure::kAttach) return;
     if (Waiting* const attach = FindOpenAttach(ue)) {
       attach->exchange.emm_cause = reject.emm_cause;
@@ -284,7 +287,7 @@ class Joiner {
   // In the order of the requests.
   std::deque<Waiting> waiting_;
   // By UE and PTI.
-  std::map<std::pair<const Ue*, int>, Waiting*> open_;
+  std::map<std::pair<const S1Connection*, int>, Waiting*> open_;
   // From the top down, where operators' ranges seldom lie.
   int stand_in_msin_ = 1'000'000'000;
   bool warned_of_damage_ = false;

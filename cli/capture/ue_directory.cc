@@ -36,7 +36,7 @@ std::optional<Direction> DirectionOf(const S1apMessage& message) {
   return start == Direction::kUplink ? Direction::kDownlink : Direction::kUplink;
 }
 
-std::shared_ptr<Ue> UeDirectory::Follow(const S1apMessage& message) {
+std::shared_ptr<S1Connection> UeDirectory::Follow(const S1apMessage& message) {
   const std::optional<Direction> direction = DirectionOf(message);
   if (!direction) return nullptr;
   const bool is_new = message.initiating && (message.procedure_code == kInitialUeMessage ||
@@ -52,7 +52,7 @@ std::shared_ptr<Ue> UeDirectory::Follow(const S1apMessage& message) {
     return nullptr;
   }
 
-  std::shared_ptr<Ue> ue = Find(message, association);
+  std::shared_ptr<S1Connection> ue = Find(message, association);
   association.ues[*message.enb_ue_id] = ue;
   ue->last_seen = message.time;
   if (message.mme_ue_id) {
@@ -67,9 +67,10 @@ std::shared_ptr<Ue> UeDirectory::Follow(const S1apMessage& message) {
   return ue;
 }
 
-std::shared_ptr<Ue> UeDirectory::Find(const S1apMessage& message, const Association& association) {
+std::shared_ptr<S1Connection> UeDirectory::Find(const S1apMessage& message,
+                                                const Association& association) {
   // Ids are used again, and the release of their last use need not be in the capture.
-  if (message.procedure_code == kInitialUeMessage) return std::make_shared<Ue>();
+  if (message.procedure_code == kInitialUeMessage) return std::make_shared<S1Connection>();
   const auto at_enb = association.ues.find(*message.enb_ue_id);
   if (at_enb != association.ues.end() &&
       (!at_enb->second->mme_ue_id || at_enb->second->mme_ue_id == message.mme_ue_id)) {
@@ -78,7 +79,7 @@ std::shared_ptr<Ue> UeDirectory::Find(const S1apMessage& message, const Associat
   if (message.mme_ue_id) {
     if (auto ue = by_mme_id_[{association.mme, *message.mme_ue_id}].lock()) return ue;
   }
-  return std::make_shared<Ue>();
+  return std::make_shared<S1Connection>();
 }
 
 // After a handover the UE lives on under its new eNB's id.
@@ -88,14 +89,15 @@ void UeDirectory::Release(const S1apMessage& message, Association& association) 
   if (at_mme != by_mme_id_.end() && at_mme->second.expired()) by_mme_id_.erase(at_mme);
 }
 
-void UeDirectory::Recognize(const STmsi& s_tmsi, Ue& ue) {
+void UeDirectory::Recognize(const STmsi& s_tmsi, S1Connection& ue) {
   if (!s_tmsi.mme_code || !s_tmsi.m_tmsi) return;
   const auto known =
       by_s_tmsi_.try_emplace({*s_tmsi.mme_code, *s_tmsi.m_tmsi}, ue.subscriber).first;
   if (ue.subscriber->imsi.empty()) ue.subscriber = known->second;
 }
 
-void UeDirectory::NoteAccess(const S1apMessage& message, const Association& association, Ue& ue) {
+void UeDirectory::NoteAccess(const S1apMessage& message, const Association& association,
+                             S1Connection& ue) {
   if (message.establishment_cause &&
       v1::EstablishmentCause_IsValid(*message.establishment_cause + 1)) {
     ue.access.set_establishment_cause(
@@ -110,7 +112,7 @@ void UeDirectory::NoteAccess(const S1apMessage& message, const Association& asso
   }
 }
 
-void UeDirectory::Identify(const NasPdu& pdu, Direction direction, Ue& ue) {
+void UeDirectory::Identify(const NasPdu& pdu, Direction direction, S1Connection& ue) {
   if (direction == Direction::kDownlink) {
     if (pdu.ciphering_algorithm) ue.subscriber->ciphering = pdu.ciphering_algorithm != 0;
     if (pdu.guti.mme_code && pdu.guti.m_tmsi) {
@@ -173,7 +175,7 @@ std::shared_ptr<Association> Associations::FindOtherHalf(const S1apMessage& mess
     }
     const auto found = each->ues.find(*message.enb_ue_id);
     if (found == each->ues.end()) continue;
-    const Ue& ue = *found->second;
+    const S1Connection& ue = *found->second;
     if (ue.mme_ue_id && ue.mme_ue_id != message.mme_ue_id) continue;
     const std::tuple rank(ue.mme_ue_id.has_value(), path.first == enb, ue.last_seen);
     if (rank > best_rank) {

@@ -18,8 +18,7 @@
 
 namespace esm::cli {
 
-// Tells which SCTP association a message came by, though either end may have several addresses.
-struct Ue;
+struct S1Connection;
 
 // What lies between one eNB and one MME.
 struct Association {
@@ -29,10 +28,11 @@ struct Association {
   // Whether a verification tag was seen towards the eNB, and towards the MME.
   std::array<bool, 2> tagged = {};
   // By the eNB's id.
-  std::map<uint32_t, std::shared_ptr<Ue>> ues;
+  std::map<uint32_t, std::shared_ptr<S1Connection>> ues;
   std::set<uint32_t> nb_iot_tracking_areas;
 };
 
+// Tells which SCTP association a message came by, though either end may have several addresses.
 class Associations {
  public:
   // `answers` says that it goes on with a UE's connection, which its association would then have.
@@ -74,7 +74,7 @@ enum class Direction : uint8_t { kUplink, kDownlink };
 std::optional<Direction> DirectionOf(const S1apMessage& message);
 
 // One UE-associated logical S1 connection.
-struct Ue {
+struct S1Connection {
   // Outlives the connection, and is found again by its S-TMSI.
   std::shared_ptr<Subscriber> subscriber = std::make_shared<Subscriber>();
   v1::Access access;
@@ -87,20 +87,21 @@ struct Ue {
 class UeDirectory {
  public:
   // Call it for every message, in order. Null for one that is about no UE, or ends a connection.
-  std::shared_ptr<Ue> Follow(const S1apMessage& message);
+  std::shared_ptr<S1Connection> Follow(const S1apMessage& message);
 
   // Notes the identities in a message that can be read.
-  void Identify(const NasPdu& pdu, Direction direction, Ue& ue);
+  void Identify(const NasPdu& pdu, Direction direction, S1Connection& ue);
 
  private:
-  std::shared_ptr<Ue> Find(const S1apMessage& message, const Association& association);
+  std::shared_ptr<S1Connection> Find(const S1apMessage& message, const Association& association);
   void Release(const S1apMessage& message, Association& association);
-  void Recognize(const STmsi& s_tmsi, Ue& ue);
-  static void NoteAccess(const S1apMessage& message, const Association& association, Ue& ue);
+  void Recognize(const STmsi& s_tmsi, S1Connection& ue);
+  static void NoteAccess(const S1apMessage& message, const Association& association,
+                         S1Connection& ue);
 
   Associations associations_;
   // By the MME and its id, which lasts through a handover.
-  std::map<std::pair<Endpoint, uint32_t>, std::weak_ptr<Ue>> by_mme_id_;
+  std::map<std::pair<Endpoint, uint32_t>, std::weak_ptr<S1Connection>> by_mme_id_;
   std::map<std::pair<uint32_t, uint32_t>, std::shared_ptr<Subscriber>> by_s_tmsi_;
 };
 

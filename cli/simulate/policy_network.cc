@@ -85,7 +85,7 @@ absl::StatusOr<double> PolicyNetwork::FindCapacity(bool low_priority) {
   return std::min(rate(outcome->apn), rate(outcome->rule));
 }
 
-Answer PolicyNetwork::Ask(const Attempt& attempt) {
+MmeReply PolicyNetwork::Ask(const Attempt& attempt) {
   request_.clear_failure();
   const std::string_view reject = Decide(attempt);
   if (response_.verdict() == v1::VERDICT_ACCEPT) return {.admitted = true};

@@ -46,7 +46,7 @@ class PolicyNetwork final : public Network {
   absl::StatusOr<double> FindCapacity(bool low_priority);
 
   // Both require that FindCapacity() succeeds.
-  Answer Ask(const Attempt& attempt) override;
+  MmeReply Ask(const Attempt& attempt) override;
   std::string_view Fail(const Attempt& attempt, GatewayFailure failure) override;
 
  private:

@@ -160,7 +160,7 @@ class Simulation {
   void Ask(Device device, Sample& sample) {
     ++sample.offered;
     if (device.rejects == 0) Count(device, [](Cohort& cohort) { ++cohort.devices; });
-    const Answer answer = network_.Ask(AttemptOf(device));
+    const MmeReply answer = network_.Ask(AttemptOf(device));
     if (!answer.admitted) return Refuse(std::move(device), answer);
 
     ++sample.admitted;
@@ -177,11 +177,11 @@ class Simulation {
 
   void Fail(Device device, GatewayFailure failure) {
     device.timing_out = false;
-    const Answer answer{.nas_message = network_.Fail(AttemptOf(device), failure)};
+    const MmeReply answer{.nas_message = network_.Fail(AttemptOf(device), failure)};
     Refuse(std::move(device), answer);
   }
 
-  void Refuse(Device device, const Answer& answer) {
+  void Refuse(Device device, const MmeReply& answer) {
     ++device.rejects;
     Count(device, [&](Cohort& cohort) {
       ++cohort.rejects;

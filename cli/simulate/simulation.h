@@ -15,7 +15,7 @@ struct Attempt {
   double time = 0;
 };
 
-struct Answer {
+struct MmeReply {
   bool admitted = false;
   // Refused for something other than congestion, so the device is no longer part of the storm.
   bool barred = false;
@@ -30,7 +30,7 @@ class Network {
  public:
   virtual ~Network() = default;
 
-  virtual Answer Ask(const Attempt& attempt) = 0;
+  virtual MmeReply Ask(const Attempt& attempt) = 0;
   // The reject for a request that was admitted, and then failed at the gateway.
   virtual std::string_view Fail(const Attempt& attempt, GatewayFailure failure) = 0;
 };

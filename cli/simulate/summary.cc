@@ -39,7 +39,7 @@ std::string MeanWait(const Cohort& cohort) {
   return cohort.admitted == 0 ? "-" : Time(cohort.MeanWait());
 }
 
-std::string Count(int64_t count) {
+std::string WithCommas(int64_t count) {
   std::string text = std::to_string(count);
   for (int64_t at = std::ssize(text) - 3; at > 0; at -= 3) text.insert(at, ",");
   return text;
@@ -83,7 +83,7 @@ Json ToJson(const StormResult& result, const Storm& storm) {
 std::vector<std::string> DescribeStorm(const Comparison& comparison) {
   const Storm& storm = comparison.storm;
   std::vector<std::string> sentences = {
-      absl::StrFormat("%s devices %s %s within %s (%s).", Count(storm.devices),
+      absl::StrFormat("%s devices %s %s within %s (%s).", WithCommas(storm.devices),
                       storm.attach ? "attach to" : "ask for", comparison.apn, Time(storm.within),
                       ShapeName(storm)),
       absl::StrFormat("At its capacity of %g/s, admitting them takes %s.", comparison.capacity,
@@ -128,9 +128,9 @@ std::vector<std::vector<std::string>> Tabulate(const Comparison& comparison) {
     return r.drain_time ? Time(*r.drain_time) : "-";
   });
   add("Drain ratio", [](Result r) { return r.drain_ratio ? Ratio(*r.drain_ratio) : "-"; });
-  add("Devices admitted", [](Result r) { return Count(r.all.admitted); });
+  add("Devices admitted", [](Result r) { return WithCommas(r.all.admitted); });
   add("Rejects per device", [](Result r) { return Ratio(r.all.RejectsPerDevice()); });
-  add("Most rejects of one device", [](Result r) { return Count(r.all.most_rejects); });
+  add("Most rejects of one device", [](Result r) { return WithCommas(r.all.most_rejects); });
   if (comparison.storm.gateway.per_second || comparison.storm.gateway.outage > 0) {
     add("Gateway requests a device",
         [](Result r) { return Ratio(r.all.GatewayRequestsPerDevice()); });

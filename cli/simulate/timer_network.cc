@@ -13,7 +13,7 @@ TimerNetwork::TimerNetwork(double capacity, double min_timer, double max_timer, 
       attach_(storm.attach),
       random_(storm.seed) {}
 
-Answer TimerNetwork::Ask(const Attempt& attempt) {
+MmeReply TimerNetwork::Ask(const Attempt& attempt) {
   if (capacity_.Take(attempt.time)) return {.admitted = true};
   return {.nas_message = Reject()};
 }

@@ -18,7 +18,7 @@ class TimerNetwork final : public Network {
   // The range is in seconds. A draw is rounded up to what a timer can hold.
   TimerNetwork(double capacity, double min_timer, double max_timer, const Storm& storm);
 
-  Answer Ask(const Attempt& attempt) override;
+  MmeReply Ask(const Attempt& attempt) override;
   std::string_view Fail(const Attempt& attempt, GatewayFailure failure) override;
 
  private:

@@ -19,7 +19,7 @@ void ReadApns(const Node& root, Policy& policy, Report& report);
 // The name of an APN that the policy must have. Empty for null. Requires ReadApns().
 std::string ReadKnownApn(const Node* name, const Policy& policy, Report& report);
 
-// timers.cc: the timers of a policy, and checks that the wire can carry them.
+// timers.cc: the timers of a policy, each checked against what the wire can carry.
 
 // A `back_off` that goes with `cause`. Whether that cause may have one at all is not checked.
 BackOffChoice ReadBackOff(const Node& back_off, nas::Cause cause, Report& report);
@@ -36,7 +36,7 @@ std::optional<DeviceLimit> ReadDeviceLimit(const Node* limit, Report& report);
 // The `capacity`, `reserve` and `paced_back_off` of an APN or a rule.
 std::optional<Capacity> ReadCapacity(const Node& entry, std::string name, Report& report);
 
-// causes.cc: the causes that a policy names and the IEs that go with them, and holds both to the
+// causes.cc: the causes that a policy names and the IEs that go with them, both held to the
 // inclusion rules.
 
 // `causes`, `gtpv2_causes` and `check_causes`. Requires the policy's release.

@@ -24,7 +24,7 @@ void WarnOfDeadRules(const Node& root, const Policy& policy, Report& report);
 // Warns of a reject that holds a UE far longer than it looks, by the forecast of what the UE does.
 void WarnOfLongHolds(const Node& root, const Policy& policy, Report& report);
 
-// Warns of what loads, but most likely means something else than its author did.
+// What loads, but most likely means something else than its author did.
 struct Slip {
   Warning warning;
   std::string message;

@@ -32,7 +32,7 @@ std::string DoubtAbout(const std::string& apn, const Node& node) {
 
 absl::StatusOr<policy::ManualCongestion> ReadOrder(const v1::SetCongestionRequest& request,
                                                    const policy::Policy& policy, absl::Time now) {
-  const auto key = ReadTarget(request.apn(), request.imei_tac(), request.rule(), policy);
+  const auto key = ReadOrderKey(request.apn(), request.imei_tac(), request.rule(), policy);
   if (!key.ok()) return key.status();
   if (*key == "*") return absl::InvalidArgumentError("apn: name one APN, not the wildcard");
   const bool is_rule = key->starts_with(policy::kRuleKey);
@@ -151,8 +151,8 @@ absl::StatusOr<v1::SetCongestionResponse> SetCongestion(Node& node,
 
 absl::StatusOr<v1::ClearCongestionResponse> ClearCongestion(
     Node& node, const v1::ClearCongestionRequest& request) {
-  absl::StatusOr<std::string> key = ReadTarget(request.apn(), request.imei_tac(), request.rule(),
-                                               *node.policies->current()->live);
+  absl::StatusOr<std::string> key = ReadOrderKey(request.apn(), request.imei_tac(), request.rule(),
+                                                 *node.policies->current()->live);
   const std::lock_guard lock(node.congestion_mutex);
   const absl::Time now = absl::Now();
   // Whatever is listed can be cleared by that name, even if the policy has since changed.

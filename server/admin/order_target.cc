@@ -37,8 +37,8 @@ std::string ReadRule(const std::string& text, const policy::Policy& policy) {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadTarget(const std::string& apn, const std::string& imei_tac,
-                                       const std::string& rule, const policy::Policy& policy) {
+absl::StatusOr<std::string> ReadOrderKey(const std::string& apn, const std::string& imei_tac,
+                                         const std::string& rule, const policy::Policy& policy) {
   if (!apn.empty() + !imei_tac.empty() + !rule.empty() > 1) {
     return absl::InvalidArgumentError("apn, imei_tac, rule: give only one of them");
   }

@@ -10,8 +10,8 @@
 namespace esm::server {
 
 // Exactly one must be given. `apn` may also be a name as `congestion list` prints it.
-absl::StatusOr<std::string> ReadTarget(const std::string& apn, const std::string& imei_tac,
-                                       const std::string& rule, const policy::Policy& policy);
+absl::StatusOr<std::string> ReadOrderKey(const std::string& apn, const std::string& imei_tac,
+                                         const std::string& rule, const policy::Policy& policy);
 
 // For the log: "meters.iot", "tac/35000001" or "rule/visitors".
 std::string TargetName(const std::string& key);

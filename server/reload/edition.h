@@ -50,7 +50,7 @@ v1::AnswerChanges ChangedAnswers(const policy::Policy& before, const policy::Pol
 // What keeps a bad export from going live.
 
 // An error for each list of `next` that is no list, or, unless `force`, that has shrunk too far.
-std::vector<policy::Diagnostic> Objections(const Edition& live, const Edition& next, bool force);
+std::vector<policy::Diagnostic> ListFaults(const Edition& live, const Edition& next, bool force);
 
 // For a start, which has no old policy to stay with: replaces each list file of `next` that a
 // reload would refuse by its copy in `last`, which may be null. Gives a sentence for each such

@@ -33,8 +33,8 @@ bool HasFaults(const Edition& edition, const ListSummary& list) {
 
 }  // namespace
 
-std::vector<Diagnostic> Objections(const Edition& live, const Edition& next, bool force) {
-  std::vector<Diagnostic> objections;
+std::vector<Diagnostic> ListFaults(const Edition& live, const Edition& next, bool force) {
+  std::vector<Diagnostic> faults;
   for (const ListSummary& list : next.loaded.lists) {
     std::string fault;
     if (list.not_a_list) {
@@ -44,10 +44,10 @@ std::vector<Diagnostic> Objections(const Edition& live, const Edition& next, boo
       if (!fault.empty()) fault += "; if that is right, use `esmctl reload --force`";
     }
     if (fault.empty()) continue;
-    objections.push_back({.file = list.path.empty() ? next.files.policy().path() : list.path,
-                          .message = absl::StrFormat("the list %s %s", Quote(list.name), fault)});
+    faults.push_back({.file = list.path.empty() ? next.files.policy().path() : list.path,
+                      .message = absl::StrFormat("the list %s %s", Quote(list.name), fault)});
   }
-  return objections;
+  return faults;
 }
 
 std::vector<std::string> MendLists(const Edition* last, Edition& next) {

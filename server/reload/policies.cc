@@ -142,10 +142,9 @@ void Policies::Adopt(Edition edition, File& file) {
 
 Policies::File Policies::ReadAgain(File file, bool force) {
   Edition next = Edition::FromDisk(file.status.path());
-  const std::vector<policy::Diagnostic> objections = Objections(*file.edition, next, force);
-  next.loaded.diagnostics.insert(next.loaded.diagnostics.begin(), objections.begin(),
-                                 objections.end());
-  if (!objections.empty()) next.loaded.policy = nullptr;
+  const std::vector<policy::Diagnostic> faults = ListFaults(*file.edition, next, force);
+  next.loaded.diagnostics.insert(next.loaded.diagnostics.begin(), faults.begin(), faults.end());
+  if (!faults.empty()) next.loaded.policy = nullptr;
   Adopt(std::move(next), file);
   return file;
 }
@@ -201,7 +200,7 @@ v1::PreviewReloadResponse Policies::Preview(bool force, std::span<const std::str
   v1::PreviewReloadResponse response;
   response.set_previous_version(live_.status.version());
   Edition next = Edition::FromDisk(live_.status.path());
-  std::vector<policy::Diagnostic> diagnostics = Objections(*live_.edition, next, force);
+  std::vector<policy::Diagnostic> diagnostics = ListFaults(*live_.edition, next, force);
   response.set_refused(next.loaded.policy == nullptr || !diagnostics.empty());
   diagnostics.insert(diagnostics.end(), next.loaded.diagnostics.begin(),
                      next.loaded.diagnostics.end());
