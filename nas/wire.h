@@ -120,4 +120,9 @@ std::string_view StripSecurityHeader(std::string_view pdu);
 // Whether it has the security header of a ciphered message.
 bool SaysCiphered(std::string_view pdu);
 
+// How many zero octets follow the last IE, as a modem's log or a buffer of fixed size leaves them.
+// On the wire they would be an unknown IE that requires comprehension (TS 24.007 11.2.5). Zero for
+// a message that neither ReadUplink() nor ReadDownlink() looks into.
+size_t CountPadding(std::string_view pdu);
+
 }  // namespace esm::nas

@@ -20,4 +20,13 @@ std::vector<std::string> Describe(const v1::PolicyStatus& policy);
 // Empty outside a pool.
 std::string Describe(const v1::PoolCoverage& coverage);
 
+struct Screen {
+  int columns = 80;
+  // Zero: as many as it takes.
+  int rows = 0;
+};
+
+// The lines of `esmctl top`. They fit the screen, if it has rows. Otherwise no name is cut short.
+std::vector<std::string> DrawTop(const v1::GetTopResponse& top, Screen screen);
+
 }  // namespace esm::cli

@@ -13,7 +13,7 @@
 
 #include "absl/strings/str_join.h"
 #include "cli/admin/admin_command.h"
-#include "cli/admin/top_view.h"
+#include "cli/admin/describe.h"
 
 namespace esm::cli {
 namespace {

@@ -1,5 +1,3 @@
-#include "cli/admin/top_view.h"
-
 #include <algorithm>
 #include <array>
 #include <functional>

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "cli/capture/exchange.h"
@@ -12,5 +14,18 @@ namespace esm::cli {
 // before and after it, and with the MME's answer. Returns what `read` does.
 absl::Status JoinExchanges(const std::function<absl::Status(const MessageSink&)>& read,
                            const ExchangeSink& sink, InputReport& report);
+
+// Reads any number of capture files as one capture.
+struct CaptureFile {
+  // As it is to be shown.
+  std::string name;
+  // Where another program can open it.
+  std::string path;
+};
+
+// Gives the messages in the order of time, whatever that of the files, each with its file and its
+// frame there. What comes before the damage in a file is used, with a warning.
+absl::Status ReadCaptureFiles(const std::vector<CaptureFile>& files, const MessageSink& sink,
+                              InputReport& report);
 
 }  // namespace esm::cli

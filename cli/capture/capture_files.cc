@@ -1,5 +1,3 @@
-#include "cli/capture/capture_files.h"
-
 #include <algorithm>
 #include <cstring>
 #include <map>
@@ -10,6 +8,7 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
+#include "cli/capture/capture.h"
 #include "cli/capture/tshark.h"
 
 namespace esm::cli {

@@ -6,7 +6,6 @@
 #include "cli/capture/subscriber.h"
 #include "cli/capture/ue_directory.h"
 #include "nas/message_types.h"
-#include "nas/padding.h"
 #include "nas/wire.h"
 
 namespace esm::cli {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "absl/time/time.h"
-#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 
 namespace google::protobuf {
 class Message;

@@ -9,8 +9,9 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "cli/command/command.h"
-#include "cli/connection/tls.h"
 #include "esm/v1/decision.pb.h"
+#include "net/listen_address.h"
+#include "net/pem.h"
 
 namespace grpc {
 class Channel;
@@ -67,5 +68,9 @@ class Connection {
   absl::Duration timeout_;
   std::shared_ptr<grpc::Channel> channel_;
 };
+
+// Says what about TLS keeps this client from the server, by trying a handshake of its own: gRPC
+// reports every such failure as a closed socket. Empty if it finds nothing.
+std::string DiagnoseTls(const net::ListenAddress& address, const net::ClientTls& tls);
 
 }  // namespace esm::cli

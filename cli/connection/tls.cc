@@ -1,5 +1,3 @@
-#include "cli/connection/tls.h"
-
 #include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 #include <sys/socket.h>
@@ -13,6 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
+#include "cli/connection/connection.h"
 
 namespace esm::cli {
 namespace {

@@ -12,7 +12,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "nas/hex.h"
-#include "nas/padding.h"
+#include "nas/wire.h"
 
 namespace esm::cli {
 namespace {

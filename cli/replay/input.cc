@@ -16,7 +16,6 @@
 
 #include "absl/strings/str_format.h"
 #include "cli/capture/capture.h"
-#include "cli/capture/capture_files.h"
 #include "cli/command/flag_reader.h"
 #include "cli/command/output.h"
 #include "cli/replay/decision_log.h"

@@ -13,7 +13,6 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/time/time.h"
-#include "cli/simulate/token_bucket.h"
 #include "nas/downlink.h"
 #include "policy/ue/reaction.h"
 #include "policy/ue/ue.h"

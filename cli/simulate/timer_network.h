@@ -6,7 +6,6 @@
 
 #include "cli/simulate/simulation.h"
 #include "cli/simulate/storm.h"
-#include "cli/simulate/token_bucket.h"
 
 namespace esm::cli {
 

@@ -6,7 +6,6 @@
 #include "nas/cause.h"
 #include "nas/timer.h"
 #include "policy/api/proto_time.h"
-#include "policy/yaml/ranges.h"
 #include "policy/yaml/schema.h"
 #include "policy/yaml/text.h"
 #include "policy/yaml/values.h"

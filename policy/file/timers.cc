@@ -7,7 +7,6 @@
 #include "nas/timer.h"
 #include "policy/file/sections.h"
 #include "policy/gate/inclusion.h"
-#include "policy/yaml/ranges.h"
 #include "policy/yaml/text.h"
 #include "policy/yaml/values.h"
 

@@ -6,7 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "policy/lint/lint.h"
 #include "policy/yaml/diagnostic.h"
-#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 #include "policy/yaml/values.h"
 
 namespace esm::policy {

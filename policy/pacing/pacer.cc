@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "policy/pacing/booking.h"
-#include "policy/ue/timers.h"
+#include "policy/ue/ue.h"
 
 namespace esm::policy {
 namespace {

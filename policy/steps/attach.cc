@@ -6,7 +6,7 @@
 #include "policy/gate/gate.h"
 #include "policy/state/back_off.h"
 #include "policy/steps/steps.h"
-#include "policy/ue/timers.h"
+#include "policy/ue/ue.h"
 
 namespace esm::policy {
 namespace {

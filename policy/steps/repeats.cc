@@ -4,7 +4,7 @@
 #include "absl/hash/hash.h"
 #include "policy/api/proto_time.h"
 #include "policy/steps/steps.h"
-#include "policy/ue/timers.h"
+#include "policy/ue/ue.h"
 
 namespace esm::policy {
 namespace {

@@ -8,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 
 namespace esm::policy {
 namespace {

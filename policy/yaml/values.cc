@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "nas/apn.h"
+#include "nas/timer.h"
 #include "policy/yaml/text.h"
 
 namespace esm::policy {
@@ -104,6 +105,16 @@ std::string WithoutSpaces(std::string_view text) {
 
 std::string WithPlainDash(const std::string& range) {
   return absl::StrReplaceAll(range, {{"..", "-"}, {"\u2013", "-"}});
+}
+
+absl::StatusOr<absl::Duration> ParseTimer(std::string_view text) {
+  if (Fold(text) == "deactivated") return absl::InfiniteDuration();
+  const std::array<std::string, 2> words = {"deactivated", "none"};
+  if (Fold(text) != "none" && !Nearest(text, words).empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("%s is not a duration%s", Quote(text), Suggest(text, words)));
+  }
+  return ParseDuration(text);
 }
 
 }  // namespace
@@ -328,6 +339,30 @@ std::span<const Node> ReadNonEmpty(const Node& map, std::string_view key, Report
     report.Error(list->place, "%s is empty; give it a value or leave it out", Quote(key));
   }
   return map.Each(key);
+}
+
+bool SaysNoTimer(const Node& node) {
+  const Node* word = node.Find("duration");
+  return word != nullptr && Fold(word->text) == "none";
+}
+
+std::optional<DurationRange> ReadRange(const Node& node, Report& report,
+                                       std::optional<DurationRange> defaults) {
+  if (node.Has("duration")) {
+    const std::optional<absl::Duration> only = Read(node.Find("duration"), ParseTimer, report);
+    return only ? std::optional(DurationRange{*only, *only}) : std::nullopt;
+  }
+  if (!defaults && !(node.Has("min") && node.Has("max"))) {
+    report.Error(node.place, "a range needs both \"min\" and \"max\"");
+    return std::nullopt;
+  }
+  const auto min = node.Has("min") ? Read(node.Find("min"), ParseDuration, report) : defaults->min;
+  const auto max = node.Has("max") ? Read(node.Find("max"), ParseDuration, report) : defaults->max;
+  if (!min || !max) return std::nullopt;
+  if (*min <= *max) return DurationRange{*min, *max};
+  report.Error(node.place, "\"min\" (%s) is above \"max\" (%s)", nas::Describe(*min),
+               nas::Describe(*max));
+  return std::nullopt;
 }
 
 }  // namespace esm::policy

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "nas/digits.h"
+#include "policy/model/capacity.h"
 #include "policy/model/value_sets.h"
 #include "policy/yaml/diagnostic.h"
 #include "policy/yaml/yaml.h"
@@ -92,5 +93,12 @@ void AddOnce(Map& map, const typename Map::key_type& meaning, Value&& value, con
                  "duplicate key: " + Quote(key.text) + " means the same as an earlier one");
   }
 }
+
+// A timer as a file writes it: one duration, "deactivated", "none", or {min, max}.
+bool SaysNoTimer(const Node& node);
+
+// `defaults` stands in for an end that is left out. Empty after an error.
+std::optional<DurationRange> ReadRange(const Node& node, Report& report,
+                                       std::optional<DurationRange> defaults = std::nullopt);
 
 }  // namespace esm::policy

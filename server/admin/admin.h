@@ -30,4 +30,8 @@ absl::StatusOr<v1::ClearBackOffsResponse> ClearBackOffs(Node& node,
 
 absl::StatusOr<v1::BackupResponse> Backup(Node& node, const v1::BackupRequest& request);
 
+// A subscriber's last rejects, what each does to the device, and what it would be answered now.
+// Leaves out the stored back-offs.
+absl::StatusOr<v1::ListRejectsResponse> Why(Node& node, const v1::ListRejectsRequest& request);
+
 }  // namespace esm::server::admin

@@ -10,7 +10,7 @@
 #include "policy/lint/lint.h"
 #include "policy/pacing/order_key.h"
 #include "policy/yaml/diagnostic.h"
-#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 #include "policy/yaml/values.h"
 #include "server/node/selector.h"
 

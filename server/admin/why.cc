@@ -1,5 +1,3 @@
-#include "server/admin/why.h"
-
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -12,7 +10,8 @@
 #include "policy/decision/decide.h"
 #include "policy/state/back_off.h"
 #include "policy/ue/forecast.h"
-#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
+#include "server/admin/admin.h"
 
 namespace esm::server {
 namespace {

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "esm/v1/admin.pb.h"
 #include "esm/v1/saved_policy.pb.h"
@@ -59,5 +60,13 @@ std::vector<std::string> MendLists(const Edition* last, Edition& next);
 
 // The APNs, rules and lists of an edition that has loaded. Leaves out the status.
 v1::GetPolicyResponse Contents(const Edition& edition, bool with_source);
+
+// The file in the data directory that holds the policy in force and the one before it.
+
+// Empty if there is no such file. One that is damaged is logged.
+v1::SavedPolicies ReadSavedPolicies(const std::string& path);
+
+// In one step, and synced.
+absl::Status WriteSavedPolicies(const std::string& path, const v1::SavedPolicies& saved);
 
 }  // namespace esm::server

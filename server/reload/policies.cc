@@ -11,9 +11,8 @@
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "policy/api/proto_time.h"
-#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 #include "server/log/log.h"
-#include "server/reload/saved.h"
 #include "spdlog/spdlog.h"
 
 namespace esm::server {

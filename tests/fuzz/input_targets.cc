@@ -15,9 +15,8 @@
 #include "cli/replay/plain_json.h"
 #include "esm/v1/decision_log.pb.h"
 #include "google/protobuf/util/json_util.h"
-#include "nas/padding.h"
+#include "nas/wire.h"
 #include "policy/request/request.h"
-#include "policy/yaml/printable.h"
 #include "policy/yaml/text.h"
 #include "tests/fuzz/targets.h"
 

@@ -3,7 +3,7 @@
 
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
-#include "policy/yaml/printable.h"
+#include "policy/yaml/text.h"
 #include "policy/yaml/values.h"
 #include "tests/policy/file/policies.h"
 
