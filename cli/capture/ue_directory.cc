@@ -1,5 +1,7 @@
 #include "cli/capture/ue_directory.h"
 
+#include <algorithm>
+
 #include "nas/digits.h"
 
 namespace esm::cli {
@@ -7,25 +9,21 @@ namespace {
 
 // Which way a procedure starts. Empty for one that tells nothing of a UE or its cell.
 std::optional<Direction> StartOf(uint32_t procedure_code) {
-  switch (procedure_code) {
-    case kHandoverPreparation:
-    case kHandoverNotification:
-    case kPathSwitchRequest:
-    case kErabReleaseIndication:
-    case kInitialUeMessage:
-    case kUplinkNasTransport:
-    case kS1Setup:
-    case kUeCapabilityInfoIndication:
-    case kEnbConfigurationUpdate:
-    case kErabModificationIndication: return Direction::kUplink;
-    case kErabSetup:
-    case kErabModify:
-    case kErabRelease:
-    case kInitialContextSetup:
-    case kDownlinkNasTransport:
-    case kUeContextRelease: return Direction::kDownlink;
-    default: return std::nullopt;
-  }
+  constexpr uint32_t kFromEnb[] = {kHandoverPreparation,
+                                   kHandoverNotification,
+                                   kPathSwitchRequest,
+                                   kErabReleaseIndication,
+                                   kInitialUeMessage,
+                                   kUplinkNasTransport,
+                                   kS1Setup,
+                                   kUeCapabilityInfoIndication,
+                                   kEnbConfigurationUpdate,
+                                   kErabModificationIndication};
+  constexpr uint32_t kFromMme[] = {kErabSetup,           kErabModify,           kErabRelease,
+                                   kInitialContextSetup, kDownlinkNasTransport, kUeContextRelease};
+  if (std::ranges::count(kFromEnb, procedure_code) > 0) return Direction::kUplink;
+  if (std::ranges::count(kFromMme, procedure_code) > 0) return Direction::kDownlink;
+  return std::nullopt;
 }
 
 }  // namespace

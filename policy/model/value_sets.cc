@@ -45,8 +45,7 @@ bool PrefixSet::Contains(nas::Digits number) const {
 }
 
 RangeSet::RangeSet(std::vector<DigitsRange> ranges) {
-  std::sort(ranges.begin(), ranges.end(),
-            [](const DigitsRange& a, const DigitsRange& b) { return Before(a.first, b.first); });
+  std::ranges::sort(ranges, Before, &DigitsRange::first);
   for (const DigitsRange& range : ranges) {
     if (ranges_.empty() || Before(ranges_.back().last, range.first)) {
       ranges_.push_back(range);

@@ -41,14 +41,11 @@ absl::Status CheckSubscribedApn(const v1::SubscribedApn& entry) {
 
 absl::Status CheckUeContext(const v1::DecideRequest& source) {
   const v1::Subscription& subscription = source.subscription();
-  if (!IsApnOrEmpty(subscription.default_apn())) {
-    return Invalid("subscription.default_apn", kNotAnApn);
-  }
-  if (!IsApnOrEmpty(subscription.default_non_ip_apn())) {
-    return Invalid("subscription.default_non_ip_apn", kNotAnApn);
-  }
-  if (!IsApnOrEmpty(subscription.default_ethernet_apn())) {
-    return Invalid("subscription.default_ethernet_apn", kNotAnApn);
+  for (const auto& [field, apn] :
+       {std::pair("subscription.default_apn", &subscription.default_apn()),
+        std::pair("subscription.default_non_ip_apn", &subscription.default_non_ip_apn()),
+        std::pair("subscription.default_ethernet_apn", &subscription.default_ethernet_apn())}) {
+    if (!IsApnOrEmpty(*apn)) return Invalid(field, kNotAnApn);
   }
   if (subscription.no_apns() && !subscription.apns().empty()) {
     return Invalid("subscription.no_apns", "must not be set beside `apns`");

@@ -83,8 +83,7 @@ std::vector<Diagnostic> Report::Sorted() const {
   };
   std::vector<Diagnostic> sorted = diagnostics_;
   std::erase_if(sorted, [this](const Diagnostic& each) { return IsAcknowledged(each); });
-  std::stable_sort(sorted.begin(), sorted.end(),
-                   [&](const Diagnostic& a, const Diagnostic& b) { return rank(a) < rank(b); });
+  std::ranges::stable_sort(sorted, {}, rank);
   return sorted;
 }
 
