@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
@@ -74,6 +75,19 @@ std::optional<Digits> ParseImei(std::string_view imei) {
 std::optional<Digits> ParseImeiTac(std::string_view imei) {
   const std::optional<Digits> device = ParseImei(imei);
   return device ? std::optional(device->Prefix(kImeiTacSize)) : std::nullopt;
+}
+
+std::optional<std::string> ParseHex(std::string_view digits) {
+  if (digits.size() % 2 != 0) return std::nullopt;
+  std::string octets;
+  octets.reserve(digits.size() / 2);
+  for (; !digits.empty(); digits.remove_prefix(2)) {
+    const char* const end = digits.data() + 2;
+    uint8_t octet = 0;
+    if (std::from_chars(digits.data(), end, octet, 16).ptr != end) return std::nullopt;
+    octets.push_back(static_cast<char>(octet));
+  }
+  return octets;
 }
 
 }  // namespace esm::nas

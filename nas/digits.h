@@ -55,4 +55,8 @@ std::optional<Digits> ParseImei(std::string_view imei);
 inline constexpr int kImeiTacSize = 8;
 std::optional<Digits> ParseImeiTac(std::string_view imei);
 
+// The octets that pairs of hex digits spell. Empty for any other text. Abseil has no function for
+// this that both its old and its current releases support.
+std::optional<std::string> ParseHex(std::string_view digits);
+
 }  // namespace esm::nas

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "nas/hex.h"
+#include "nas/digits.h"
 
 namespace esm::cli {
 namespace {

@@ -9,8 +9,10 @@ cc_library(
     hdrs = glob(["*.h"]),
     deps = [
         "//policy/file",
+        "//policy/gate",
         "//policy/model",
         "//policy/yaml",
+        "//proto:policy_test_proto",
         "//third_party:protobuf",
     ],
 )

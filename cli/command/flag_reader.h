@@ -11,6 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "cli/command/command.h"
 #include "google/protobuf/generated_enum_reflection.h"
+#include "policy/gate/inclusion.h"
 #include "policy/yaml/schema.h"
 #include "policy/yaml/values.h"
 
@@ -55,6 +56,19 @@ class FlagReader {
 
  private:
   absl::Status status_;
+};
+
+class ReleaseFlag {
+ public:
+  Flag flag() { return {"--release", "N", &number_, "Whose inclusion rules apply: 16, 17 or 18"}; }
+
+  absl::StatusOr<policy::Release> Get() const {
+    if (number_ < 16 || number_ > 18) return UsageError("--release: must be 16, 17 or 18");
+    return static_cast<policy::Release>(number_);
+  }
+
+ private:
+  int64_t number_ = 16;
 };
 
 }  // namespace esm::cli

@@ -3,7 +3,7 @@
 
 #include "absl/strings/str_format.h"
 #include "cli/command/command.h"
-#include "cli/inspect/release_flag.h"
+#include "cli/command/flag_reader.h"
 #include "nas/cause.h"
 #include "policy/gate/inclusion.h"
 

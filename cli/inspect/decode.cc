@@ -7,14 +7,13 @@
 #include "cli/command/output.h"
 #include "cli/inspect/answer_text.h"
 #include "cli/inspect/pasted_hex.h"
-#include "cli/inspect/release_flag.h"
 #include "nas/downlink.h"
 #include "nas/tft.h"
 #include "nas/uplink.h"
 #include "nas/wire.h"
 #include "nlohmann/json.hpp"
 #include "policy/gate/inclusion.h"
-#include "policy/ue/forecast.h"
+#include "policy/ue/ue.h"
 
 namespace esm::cli {
 namespace {

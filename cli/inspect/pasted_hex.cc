@@ -11,7 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "nas/hex.h"
+#include "nas/digits.h"
 #include "nas/wire.h"
 
 namespace esm::cli {

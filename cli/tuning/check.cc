@@ -5,7 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "cli/command/command.h"
 #include "cli/command/output.h"
-#include "cli/tuning/diagnostics.h"
+#include "cli/command/policy_file.h"
 #include "policy/file/load.h"
 
 namespace esm::cli {

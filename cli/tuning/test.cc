@@ -12,7 +12,6 @@
 #include "cli/command/command.h"
 #include "cli/command/output.h"
 #include "cli/command/policy_file.h"
-#include "cli/tuning/diagnostics.h"
 #include "cli/tuning/test_file.h"
 #include "esm/v1/decision.pb.h"
 #include "nas/digits.h"

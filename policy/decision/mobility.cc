@@ -4,7 +4,7 @@
 #include "nas/downlink.h"
 #include "policy/api/values.h"
 #include "policy/decision/decide.h"
-#include "policy/gate/exemption.h"
+#include "policy/gate/gate.h"
 #include "policy/request/request.h"
 #include "policy/state/back_off.h"
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "policy/lint/lint.h"
+#include "policy/yaml/diagnostic.h"
 #include "policy/yaml/text.h"
-#include "policy/yaml/warning.h"
 
 namespace esm::policy {
 namespace {

@@ -1,10 +1,10 @@
-#include "policy/lint/covers.h"
-
 #include <algorithm>
 #include <optional>
 #include <string>
 #include <type_traits>
 #include <vector>
+
+#include "policy/lint/lint.h"
 
 namespace esm::policy {
 namespace {

@@ -6,8 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "policy/gate/exemption.h"
-#include "policy/lint/covers.h"
+#include "policy/gate/gate.h"
 #include "policy/lint/lint.h"
 #include "policy/yaml/values.h"
 

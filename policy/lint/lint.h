@@ -2,13 +2,14 @@
 // the policy is what the root gave with no error.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 
+#include "policy/model/condition.h"
 #include "policy/model/policy.h"
 #include "policy/yaml/diagnostic.h"
-#include "policy/yaml/warning.h"
 #include "policy/yaml/yaml.h"
 
 namespace esm::policy {
@@ -38,5 +39,14 @@ void WarnOfSlips(const Node& root, Report& report);
 
 // To end a message about an APN that the policy lacks.
 std::string SuggestApn(const std::string& name, const Policy& policy);
+
+// Whether one condition matches every request that another does.
+
+// True only if that is certain. Each value that it looks at takes one from `effort`, and it gives
+// up when none is left.
+bool Covers(const Condition& wide, const Condition& narrow, int64_t& effort);
+
+// Facts under which an index of conditions finds those that may cover `narrow`. They point into it.
+Facts WitnessOf(const Condition& narrow);
 
 }  // namespace esm::policy

@@ -4,7 +4,7 @@
 #include "absl/strings/ascii.h"
 #include "policy/lint/lint.h"
 #include "policy/state/back_off.h"
-#include "policy/ue/forecast.h"
+#include "policy/ue/ue.h"
 #include "policy/yaml/schema.h"
 
 namespace esm::policy {

@@ -3,11 +3,10 @@
 
 #include "nas/downlink.h"
 #include "policy/api/values.h"
-#include "policy/gate/exemption.h"
 #include "policy/gate/gate.h"
 #include "policy/state/back_off.h"
 #include "policy/steps/steps.h"
-#include "policy/ue/forecast.h"
+#include "policy/ue/ue.h"
 
 namespace esm::policy {
 namespace {

@@ -10,7 +10,7 @@
 #include "esm/v1/decision.pb.h"
 #include "nas/cause.h"
 #include "nas/types.h"
-#include "policy/gate/exemption.h"
+#include "policy/gate/gate.h"
 #include "policy/model/check.h"
 #include "policy/model/policy.h"
 #include "policy/pacing/congestion.h"

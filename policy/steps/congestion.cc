@@ -1,7 +1,7 @@
 // Whether there is room for the request, and what a gateway's failure says about that (6.3.5).
 #include <algorithm>
 
-#include "policy/gate/exemption.h"
+#include "policy/gate/gate.h"
 #include "policy/model/gtpv2.h"
 #include "policy/pacing/order_key.h"
 #include "policy/state/back_off.h"

@@ -1,6 +1,6 @@
 // The answer when the MME went ahead and failed.
 #include "policy/api/proto_time.h"
-#include "policy/gate/exemption.h"
+#include "policy/gate/gate.h"
 #include "policy/model/gtpv2.h"
 #include "policy/steps/steps.h"
 

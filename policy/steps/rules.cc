@@ -1,5 +1,5 @@
 // The operator's rules.
-#include "policy/gate/exemption.h"
+#include "policy/gate/gate.h"
 #include "policy/steps/steps.h"
 
 namespace esm::policy {

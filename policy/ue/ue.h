@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "absl/time/time.h"
+#include "esm/v1/decision.pb.h"
+#include "nas/downlink.h"
 #include "nas/types.h"
 #include "policy/ue/reaction.h"
 
@@ -76,5 +78,9 @@ class Ue {
   absl::Time t3402_end_ = absl::InfinitePast();
   std::vector<RunningTimer> timers_;
 };
+
+// What a conforming UE does on this ESM or EMM reject, and when the soonest and the latest of such
+// UEs are back.
+v1::UeForecast Forecast(const nas::Downlink& reject, const UeCircumstances& ue);
 
 }  // namespace esm::policy

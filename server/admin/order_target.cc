@@ -1,5 +1,3 @@
-#include "server/admin/order_target.h"
-
 #include <algorithm>
 #include <optional>
 #include <string_view>
@@ -12,6 +10,7 @@
 #include "policy/yaml/diagnostic.h"
 #include "policy/yaml/text.h"
 #include "policy/yaml/values.h"
+#include "server/admin/admin.h"
 #include "server/node/selector.h"
 
 namespace esm::server {

@@ -9,7 +9,7 @@
 #include "policy/api/proto_time.h"
 #include "policy/decision/decide.h"
 #include "policy/state/back_off.h"
-#include "policy/ue/forecast.h"
+#include "policy/ue/ue.h"
 #include "policy/yaml/text.h"
 #include "server/admin/admin.h"
 

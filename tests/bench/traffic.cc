@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "nas/hex.h"
+#include "nas/digits.h"
 
 namespace esm::bench {
 namespace {

@@ -13,7 +13,7 @@
 #include "policy/decision/offline.h"
 #include "policy/file/load.h"
 #include "policy/request/request.h"
-#include "policy/ue/forecast.h"
+#include "policy/ue/ue.h"
 
 namespace esm::test {
 namespace {

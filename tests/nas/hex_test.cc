@@ -1,4 +1,4 @@
-#include "nas/hex.h"
+#include "nas/digits.h"
 
 #include "gtest/gtest.h"
 

@@ -14,7 +14,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "gtest/gtest.h"
-#include "nas/hex.h"
+#include "nas/digits.h"
 
 namespace esm::test {
 

@@ -1,5 +1,5 @@
 // What a UE does next, by 6.5.1.4.2 and 6.5.1.4.3.
-#include "policy/ue/forecast.h"
+#include "policy/ue/ue.h"
 
 #include <algorithm>
 

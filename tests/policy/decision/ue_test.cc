@@ -1,8 +1,6 @@
 // The model of the UE, against the clauses.
 #include "policy/ue/ue.h"
-
 #include "gmock/gmock.h"
-#include "policy/ue/forecast.h"
 #include "tests/support/support.h"
 
 namespace esm::test {

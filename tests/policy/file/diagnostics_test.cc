@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
-#include "policy/lint/covers.h"
+#include "policy/lint/lint.h"
 #include "tests/policy/file/policies.h"
 
 namespace esm::policy {
