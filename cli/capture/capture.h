@@ -15,7 +15,6 @@ namespace esm::cli {
 absl::Status JoinExchanges(const std::function<absl::Status(const MessageSink&)>& read,
                            const ExchangeSink& sink, InputReport& report);
 
-// Reads any number of capture files as one capture.
 struct CaptureFile {
   // As it is to be shown.
   std::string name;
@@ -23,8 +22,9 @@ struct CaptureFile {
   std::string path;
 };
 
-// Gives the messages in the order of time, whatever that of the files, each with its file and its
-// frame there. What comes before the damage in a file is used, with a warning.
+// Reads any number of files as one capture. Gives the messages in the order of time, whatever that
+// of the files, each with its file and its frame there. What comes before the damage in a file is
+// used, with a warning.
 absl::Status ReadCaptureFiles(const std::vector<CaptureFile>& files, const MessageSink& sink,
                               InputReport& report);
 

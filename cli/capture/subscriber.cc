@@ -21,8 +21,9 @@ void DropBearer(uint32_t bearer_id, std::vector<v1::PdnConnection>& connections)
 
 bool LooksPlain(const NasPdu& pdu) {
   if (pdu.doubtful) return false;
-  if (pdu.esm_type)
+  if (pdu.esm_type) {
     return pdu.esm_type >= nas::kActivateDefaultBearer && pdu.esm_type <= nas::kLastEsmType;
+  }
   return pdu.esm_container.empty() && pdu.emm_type >= nas::kAttachRequest &&
          pdu.emm_type <= nas::kLastEmmType;
 }

@@ -1,7 +1,6 @@
 #include "cli/inspect/request_input.h"
 
 #include <span>
-#include <string_view>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
@@ -156,8 +155,9 @@ void RequestFlags::SetAccess(v1::Access& access, FlagReader& reader) const {
 }
 
 void RequestFlags::SetFailure(v1::DecideRequest& request, FlagReader& reader) const {
-  if (gtpv2_cause_ && !esm_cause_.empty())
+  if (gtpv2_cause_ && !esm_cause_.empty()) {
     reader.Fail("give --gtpv2-cause or --esm-cause, not both");
+  }
   const v1::EsmCause esm_cause =
       reader.EnumOr(v1::ESM_CAUSE_UNSPECIFIED, "--esm-cause", esm_cause_);
   reader.CheckRange("--gtpv2-cause", gtpv2_cause_, UINT8_MAX);

@@ -1,6 +1,5 @@
 #include "cli/tuning/test_file.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "cli/inspect/written_request.h"

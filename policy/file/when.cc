@@ -1,6 +1,5 @@
 #include "policy/file/when.h"
 
-#include <algorithm>
 #include <optional>
 #include <type_traits>
 #include <vector>

@@ -49,7 +49,7 @@ EnumSet<Enum> ReadEnums(const Node& map, std::string_view key, Report& report) {
   return set;
 }
 
-// Gives a parser.
+// The parser of a number within `bounds`.
 inline auto NumberIn(NumberBounds bounds) {
   return [bounds](std::string_view text) {
     return ParseBetween(text, bounds.min, bounds.max, bounds.what);

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "policy/lint/lint.h"
-#include "policy/yaml/diagnostic.h"
 #include "policy/yaml/text.h"
 
 namespace esm::policy {

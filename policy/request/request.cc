@@ -41,11 +41,14 @@ absl::Status CheckSubscribedApn(const v1::SubscribedApn& entry) {
 
 absl::Status CheckUeContext(const v1::DecideRequest& source) {
   const v1::Subscription& subscription = source.subscription();
-  for (const auto& [field, apn] :
-       {std::pair("subscription.default_apn", &subscription.default_apn()),
-        std::pair("subscription.default_non_ip_apn", &subscription.default_non_ip_apn()),
-        std::pair("subscription.default_ethernet_apn", &subscription.default_ethernet_apn())}) {
-    if (!IsApnOrEmpty(*apn)) return Invalid(field, kNotAnApn);
+  if (!IsApnOrEmpty(subscription.default_apn())) {
+    return Invalid("subscription.default_apn", kNotAnApn);
+  }
+  if (!IsApnOrEmpty(subscription.default_non_ip_apn())) {
+    return Invalid("subscription.default_non_ip_apn", kNotAnApn);
+  }
+  if (!IsApnOrEmpty(subscription.default_ethernet_apn())) {
+    return Invalid("subscription.default_ethernet_apn", kNotAnApn);
   }
   if (subscription.no_apns() && !subscription.apns().empty()) {
     return Invalid("subscription.no_apns", "must not be set beside `apns`");
@@ -310,8 +313,9 @@ absl::Status CheckConnection(const v1::PdnConnection& connection) {
     return Invalid("default_bearer_id", "must be at most 15");
   }
   for (const uint32_t id : connection.dedicated_bearer_ids()) {
-    if (id == 0 || id > nas::kMaxBearerId)
+    if (id == 0 || id > nas::kMaxBearerId) {
       return Invalid("dedicated_bearer_ids", "must be 1 to 15");
+    }
   }
   if (connection.apn_restriction() > kStrictestRestriction) {
     return Invalid("apn_restriction", "must be 0 to 4");

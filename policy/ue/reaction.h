@@ -1,5 +1,5 @@
-// What one message does to a conforming UE. policy/ue/forecast.h puts it into words, and
-// policy/ue/ue.h keeps the timers and the counter that result.
+// What one message does to a conforming UE. policy/ue/ue.h puts it into words, and keeps the
+// timers and the counter that result.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,5 @@
 // The model of a UE that forecasts, policy tests and simulations run: its attach attempt counter,
-// T3411, T3402, T3396, T3346 and its back-off timers.
+// T3411, T3402, T3396, T3346 and its back-off timers. Forecast() puts it into words.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,5 @@
-// From a file's bytes to text, however an editor or a spreadsheet saved it.
+// From a file's bytes to text, however an editor or a spreadsheet saved it, and from text to
+// what is safe to print.
 #pragma once
 
 #include <cstddef>

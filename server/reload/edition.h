@@ -1,3 +1,4 @@
+// An edition of a policy: how it is loaded, compared with another, guarded and saved.
 #pragma once
 
 #include <atomic>
