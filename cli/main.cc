@@ -44,7 +44,8 @@ class Parser {
   Parser() {
     app_.set_version_flag("--version", "esmctl " + std::string(kVersion));
     app_.require_subcommand(1);
-    std::ranges::sort(Commands(), {}, [](const auto& command) { return command->help().name; });
+    std::sort(Commands().begin(), Commands().end(),
+              [](const auto& a, const auto& b) { return a->help().name < b->help().name; });
     for (const auto& command : Commands()) Add(*command);
   }
 
