@@ -1,7 +1,6 @@
-// What a pool costs, measured on real esmd processes and three nats-server processes.
+// How fast a record spreads in a pool, measured on real esmd processes and three nats-server processes.
 // Run it from the project's root. It is a gtest program only to share the tests' servers.
 #include <algorithm>
-#include <atomic>
 #include <thread>
 #include <utility>
 
@@ -99,24 +98,6 @@ class PoolBench : public testing::Test {
     return times;
   }
 
-  // New back-offs a second, from four streams with batches of 64.
-  double Throughput(const ServerProcess& server) {
-    constexpr int kBatch = 64;
-    constexpr int kSeconds = 3;
-    std::atomic<int64_t> next = next_subscriber_;
-    const absl::Time end = absl::Now() + absl::Seconds(kSeconds);
-    std::vector<std::jthread> callers(4);
-    for (std::jthread& thread : callers) {
-      thread = std::jthread([&] {
-        for (Caller caller(server, kBatch); absl::Now() < end;) {
-          caller.BackOff(next.fetch_add(kBatch));
-        }
-      });
-    }
-    callers.clear();
-    return static_cast<double>(next - std::exchange(next_subscriber_, next.load())) / kSeconds;
-  }
-
   NatsServers nats_{3};
   int64_t next_subscriber_ = 0;
 };
@@ -143,23 +124,6 @@ TEST_F(PoolBench, RateAtWhichItFallsBehind) {
                  absl::ToDoubleMilliseconds(behind));
     if (behind > absl::Milliseconds(500)) break;
   }
-}
-
-// Peers would be on other machines, so there are none. NATS shares this one.
-TEST_F(PoolBench, ThroughputWithAndWithout) {
-  const auto alone = Start({});
-  const auto pooled = Join("a");
-  double without = 0;
-  double with = 0;
-  constexpr int kTurns = 3;
-  for (int turn = 0; turn < kTurns; ++turn) {
-    without += Throughput(*alone) / kTurns;
-    with += Throughput(*pooled) / kTurns;
-    absl::PrintF("backlog at the end of a turn: %d\n", pooled->Status().pool().backlog());
-    EXPECT_TRUE(Eventually([&] { return pooled->Status().pool().backlog() == 0; }));
-  }
-  absl::PrintF("new back-offs a second: %.0f in a pool, %.0f alone (%.2f)\n", with, without,
-               with / without);
 }
 
 }  // namespace
