@@ -1,6 +1,8 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = ["//:programs"])
 
-cc_library(
+unity_library(
     name = "net",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),

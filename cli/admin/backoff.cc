@@ -116,7 +116,7 @@ class Listing : public AdminCommand {
   std::string directory_;
 };
 
-class Show final : public Listing {
+class ShowBackOffs final : public Listing {
  public:
   Help help() const override {
     return {"backoff show",
@@ -138,7 +138,7 @@ class Show final : public Listing {
   std::string imsi_;
 };
 
-class List final : public Listing {
+class ListBackOffs final : public Listing {
  public:
   Help help() const override {
     return {"backoff list",
@@ -160,7 +160,7 @@ class List final : public Listing {
   std::optional<int64_t> limit_;
 };
 
-class Clear final : public AdminCommand {
+class ClearBackOffs final : public AdminCommand {
  public:
   Help help() const override {
     return {"backoff clear",
@@ -200,9 +200,9 @@ class Clear final : public AdminCommand {
   std::string apn_;
 };
 
-const Registration<Show> kShow;
-const Registration<List> kList;
-const Registration<Clear> kClear;
+const Registration<ShowBackOffs> kShowBackOffs;
+const Registration<ListBackOffs> kListBackOffs;
+const Registration<ClearBackOffs> kClearBackOffs;
 
 }  // namespace
 }  // namespace esm::cli

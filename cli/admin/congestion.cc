@@ -37,7 +37,7 @@ struct OrderTarget {
   }
 };
 
-class Set final : public AdminCommand {
+class SetOrder final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion set",
@@ -81,7 +81,7 @@ class Set final : public AdminCommand {
   std::string duration_;
 };
 
-class Clear final : public AdminCommand {
+class ClearOrder final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion clear",
@@ -105,7 +105,7 @@ class Clear final : public AdminCommand {
   OrderTarget target_;
 };
 
-class List final : public AdminCommand {
+class ListOrders final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion list",
@@ -124,9 +124,9 @@ class List final : public AdminCommand {
   }
 };
 
-const Registration<Set> kSet;
-const Registration<Clear> kClear;
-const Registration<List> kList;
+const Registration<SetOrder> kSetOrder;
+const Registration<ClearOrder> kClearOrder;
+const Registration<ListOrders> kListOrders;
 
 }  // namespace
 }  // namespace esm::cli

@@ -1,9 +1,11 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = [
     "//cli:__subpackages__",
     "//tests:__subpackages__",
 ])
 
-cc_library(
+unity_library(
     name = "inspect",
     srcs = glob(
         ["*.cc"],
@@ -26,7 +28,7 @@ cc_library(
 )
 
 # Subcommands register themselves, so no symbol holds them in the link.
-cc_library(
+unity_library(
     name = "commands",
     srcs = [
         "causes.cc",

@@ -1,6 +1,8 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = ["//:policy_users"])
 
-cc_library(
+unity_library(
     name = "lint",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),

@@ -1,9 +1,11 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = [
     "//server:__subpackages__",
     "//tests:__subpackages__",
 ])
 
-cc_library(
+unity_library(
     name = "decision_log",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <bitset>
 #include <functional>
 #include <limits>
 #include <optional>
@@ -12,7 +13,7 @@
 #include "absl/strings/str_format.h"
 #include "nas/timer.h"
 #include "policy/api/proto_time.h"
-#include "server/recall/fields.h"
+#include "policy/api/wire_fields.h"
 
 namespace esm::recall {
 namespace {
@@ -51,6 +52,20 @@ uint32_t Seconds(int64_t unix_millis) { return static_cast<uint32_t>(unix_millis
 
 // The 14 digits as a number, plus one. Zero: none.
 uint64_t ImeiNumber(uint64_t packed) { return packed == 0 ? 0 : (packed >> 4) / 10 + 1; }
+
+// By their numbers.
+using FieldSet = std::bitset<64>;
+
+// Those of `type` but for `others`, and but for those of raw bytes, which are NAS messages.
+FieldSet FieldsExcept(const google::protobuf::Descriptor& type, std::initializer_list<int> others) {
+  FieldSet fields;
+  for (int i = 0; i < type.field_count(); ++i) {
+    const google::protobuf::FieldDescriptor& field = *type.field(i);
+    fields.set(field.number(), field.type() != google::protobuf::FieldDescriptor::TYPE_BYTES);
+  }
+  for (const int number : others) fields.reset(number);
+  return fields;
+}
 
 }  // namespace
 
@@ -251,13 +266,18 @@ void History::SetTexts(const Event& event, Entry& entry) {
     if (id != Texts::IdOf(text)) texts_.Release(std::exchange(id, texts_.Add(text, need)));
   };
   const auto pick = [&](Text which, std::string_view message, FieldSet fields, Texts::Need need) {
-    if (PickFields(message, fields, scratch_)) return set(which, scratch_, need);
+    const auto wanted = [fields](size_t number) {
+      return number < fields.size() && fields[number];
+    };
+    if (!message.empty() && policy::PickFields(message, wanted, scratch_)) {
+      return set(which, scratch_, need);
+    }
     texts_.Release(std::exchange(entry.texts[which], Texts::kLost));
   };
   set(kApn, event.apn, event.facts.apn_in_policy ? kEssential : kOptional);
   set(kForm, event.form, kEssential);
   pick(kAnswer, event.response, answer_fields, kEssential);
-  pick(kAccess, event.request, Field(Request::kAccessFieldNumber), kOptional);
+  pick(kAccess, event.request, FieldSet().set(Request::kAccessFieldNumber), kOptional);
   pick(kOtherFields, event.request, other_fields, kOptional);
 }
 

@@ -1,13 +1,16 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = [
     "//server:__subpackages__",
     "//tests:__subpackages__",
 ])
 
-cc_library(
+unity_library(
     name = "respond",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
+        "//policy/api",
         "//policy/audit",
         "//policy/decision",
         "//policy/request",

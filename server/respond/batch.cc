@@ -4,64 +4,27 @@
 
 #include "absl/strings/str_format.h"
 #include "google/protobuf/io/coded_stream.h"
+#include "policy/api/wire_fields.h"
 
 namespace esm::server {
 namespace {
 
-using google::protobuf::io::CodedInputStream;
 using google::protobuf::io::CodedOutputStream;
 
-// A tag is a field's number, and then three bits of this.
-enum WireType : uint8_t { kVarint, kFixed64, kSized, kGroupStart, kGroupEnd, kFixed32 };
-
-constexpr uint8_t kRequestTag = v1::DecideStreamRequest::kRequestsFieldNumber << 3 | kSized;
-constexpr uint8_t kResponseTag = v1::DecideStreamResponse::kResponsesFieldNumber << 3 | kSized;
-
-// Skips a field from a later release. Protobuf's own function for this is internal.
-bool SkipField(CodedInputStream& input, uint32_t tag) {
-  if (tag >> 3 == 0) return false;
-  uint64_t number = 0;
-  int size = 0;
-  switch (tag & 7) {
-    case kVarint: return input.ReadVarint64(&number);
-    case kFixed64: return input.Skip(8);
-    case kSized: return input.ReadVarintSizeAsInt(&size) && input.Skip(size);
-    case kFixed32: return input.Skip(4);
-    case kGroupStart: {
-      if (!input.IncrementRecursionDepth()) return false;
-      const uint32_t end = tag - kGroupStart + kGroupEnd;
-      for (uint32_t inner = input.ReadTag(); inner != end; inner = input.ReadTag()) {
-        if (!SkipField(input, inner)) return false;
-      }
-      input.DecrementRecursionDepth();
-      return true;
-    }
-    default: return false;
-  }
-}
-
-absl::Status Malformed() {
-  return absl::InvalidArgumentError("the message is not an esm.v1.DecideStreamRequest");
-}
+constexpr uint8_t kRequestTag =
+    policy::WireTag(v1::DecideStreamRequest::kRequestsFieldNumber, policy::WireType::kSized);
+constexpr uint8_t kResponseTag =
+    policy::WireTag(v1::DecideStreamResponse::kResponsesFieldNumber, policy::WireType::kSized);
 
 }  // namespace
 
 absl::Status SplitBatch(std::string_view message, std::vector<std::string_view>& requests) {
   requests.clear();
   size_t count = 0;
-  CodedInputStream input(reinterpret_cast<const uint8_t*>(message.data()), message.size());
-  while (const uint32_t tag = input.ReadTag()) {
-    if (tag != kRequestTag) {
-      if (!SkipField(input, tag)) return Malformed();
-      continue;
-    }
-    int size = 0;
-    if (!input.ReadVarintSizeAsInt(&size) || !input.Skip(size)) return Malformed();
-    if (++count <= kMaxBatchSize) {
-      requests.push_back(message.substr(input.CurrentPosition() - size, size));
-    }
-  }
-  if (!input.ConsumedEntireMessage()) return Malformed();
+  const bool sound = policy::ForEachField(message, [&](const policy::WireField& field) {
+    if (field.tag == kRequestTag && ++count <= kMaxBatchSize) requests.push_back(field.content);
+  });
+  if (!sound) return absl::InvalidArgumentError("the message is not an esm.v1.DecideStreamRequest");
   if (count == 0 || count > kMaxBatchSize) {
     return absl::InvalidArgumentError(
         absl::StrFormat("requests: a message holds 1 to %d, not %d", kMaxBatchSize, count));

@@ -1,6 +1,8 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = ["//:storage_users"])
 
-cc_library(
+unity_library(
     name = "nats",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),

@@ -1,10 +1,13 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = ["//:storage_users"])
 
-cc_library(
+unity_library(
     name = "pool",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
     deps = [
+        "//policy/api",
         "//policy/pacing",
         "//proto:record_proto",
         "//storage/entry",

@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "google/protobuf/arena.h"
+#include "policy/api/wire_fields.h"
 #include "storage/entry/codec.h"
 #include "storage/store/replica.h"
 
@@ -38,6 +39,16 @@ v1::PoolProgress ParseProgress(const std::string& bytes) {
   v1::PoolProgress progress;
   if (!progress.ParseFromString(bytes)) progress.Clear();
   return progress;
+}
+
+// Leaves out the entries of a message from `own_run`, which has them already.
+bool ParseUnlessOwn(const std::string& bytes, uint64_t own_run, v1::PoolMessage& message) {
+  const auto is_no_entry = [](int number) {
+    return number != v1::PoolMessage::kEntriesFieldNumber;
+  };
+  std::string rest;
+  return policy::PickFields(bytes, is_no_entry, rest) && message.ParseFromString(rest) &&
+         (message.run() == own_run || message.ParseFromString(bytes));
 }
 
 void Append(const std::vector<Entry>& entries, v1::PoolMessage& message) {
@@ -197,7 +208,7 @@ void Member::Sent() {
 void Member::Receive(const Delivery& delivery, absl::Time now) {
   google::protobuf::Arena arena;
   auto& message = *v1::PoolMessage::default_instance().New(&arena);
-  const bool is_sound = message.ParseFromString(delivery.bytes) && !message.node().empty() &&
+  const bool is_sound = ParseUnlessOwn(delivery.bytes, run_, message) && !message.node().empty() &&
                         message.through() <= kMaxStamp;
   if (is_sound && message.run() != run_) MergeEntries(message, now);
   // Also when no order came, in case one crossed with an operator's call to this node.

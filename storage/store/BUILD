@@ -1,9 +1,11 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_visibility = [
     "//:storage_users",
     "//cli/admin:__pkg__",
 ])
 
-cc_library(
+unity_library(
     name = "store",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),

@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 cc_test(
     name = "host_test",
     srcs = ["host_test.cc"],
@@ -47,7 +49,7 @@ cc_binary(
     deps = ["//client:shared"],
 )
 
-cc_test(
+unity_test(
     name = "client_test",
     srcs = [
         "client_test.cc",

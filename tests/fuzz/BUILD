@@ -1,6 +1,8 @@
+load("//tools/bazel:unity.bzl", "unity_library")
+
 package(default_testonly = True)
 
-cc_library(
+unity_library(
     name = "targets",
     srcs = [
         "input_targets.cc",

@@ -11,8 +11,11 @@ fi
 need_packages git clang-format-22 clang-tidy-22 shellcheck
 need_go_tool buildifier github.com/bazelbuild/buildtools/buildifier@v0.0.0-20230111132423-06e8e2436a75
 
-files=("$@")
-((${#files[@]})) || mapfile -t files < <(git ls-files --cached --others --exclude-standard)
+files=("$@") named=true
+if (($# == 0)); then
+  mapfile -t files < <(git ls-files --cached --others --exclude-standard)
+  named=false
+fi
 
 formatted=() compiled=() starlark=() shell=() python=() pages=()
 for file in "${files[@]}"; do
@@ -41,16 +44,27 @@ check() {
 tidy_file() {
   local flags=(-std=c++20 -DSPDLOG_COMPILED_LIB -DSPDLOG_FMT_EXTERNAL -DSPDLOG_SHARED_LIB)
   [[ $1 == *.c ]] && flags=(-std=c99)
-  clang-tidy-22 --quiet "$1" -- "${flags[@]}" -w -I. -Iclient -isystem bazel-bin \
+  clang-tidy-22 --quiet --config-file=.clang-tidy "$1" -- "${flags[@]}" -w -I. -Iclient -isystem bazel-bin \
     -isystem bazel-bin/proto
 }
 export -f tidy_file
 
+# Gives the units that Bazel compiles, and those of the files that are in none of them.
+as_units() {
+  local units
+  mapfile -t units < <("$BAZEL" query 'filter("\.unity\.cc$", //...:*)' 2>/dev/null |
+    sed 's|^//|bazel-bin/|; s|:|/|')
+  printf '%s\n' "${units[@]}"
+  printf '%s\n' "$@" | grep -vxFf <(cut -sd '"' -f 2 "${units[@]}" </dev/null)
+}
+
 tidy() {
+  local inputs=("$@")
   need_test_packages
   bazel build --show_result=0 --build_tag_filters=generated_cc //... || return 1
+  $named || mapfile -t inputs < <(as_units "$@")
   # shellcheck disable=SC2016 # The inner shell expands it.
-  printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" bash -c 'tidy_file "$0"'
+  printf '%s\0' "${inputs[@]}" | xargs -0 -n 1 -P "$(nproc)" bash -c 'tidy_file "$0"'
 }
 
 # python_tool NAME ARGUMENT... runs ruff or mypy, from an environment of their own.

@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 cc_library(
     name = "capture_builder",
     testonly = True,
@@ -23,7 +25,7 @@ cc_library(
     ],
 )
 
-cc_test(
+unity_test(
     name = "capture_test",
     srcs = glob(["*_test.cc"]),
     data = ["//cli:esmctl"],

@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 cc_library(
     name = "trials",
     testonly = True,
@@ -11,7 +13,7 @@ cc_library(
     ],
 )
 
-cc_test(
+unity_test(
     name = "simulate_test",
     size = "medium",
     srcs = [

@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 cc_binary(
     name = "libstepped_clock.so",
     testonly = True,
@@ -6,7 +8,7 @@ cc_binary(
     deps = ["//third_party:absl"],
 )
 
-cc_test(
+unity_test(
     name = "congestion_test",
     size = "medium",
     srcs = [

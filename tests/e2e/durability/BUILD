@@ -1,5 +1,7 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 # `./dev soak` runs the long forms of these.
-cc_test(
+unity_test(
     name = "durability_test",
     size = "large",
     srcs = glob([

@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 package(default_testonly = True)
 
 cc_library(
@@ -13,7 +15,7 @@ cc_library(
     ],
 )
 
-cc_test(
+unity_test(
     name = "decision_test",
     size = "medium",
     srcs = glob(

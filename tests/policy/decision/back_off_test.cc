@@ -20,7 +20,7 @@ const std::string kLowPriority = "low_priority: true";
 const std::string kHighPriority =
     "access {establishment_cause: ESTABLISHMENT_CAUSE_HIGH_PRIORITY_ACCESS}";
 const std::string kEmergencyAccess = "access {establishment_cause: ESTABLISHMENT_CAUSE_EMERGENCY}";
-const std::string kConnected =
+const std::string kTwoConnections =
     "connections {default_bearer_id: 5 dedicated_bearer_ids: 6} connections {apn: 'ims'}";
 
 TEST(Draw, StaysInsideTheRangeAndIsEvenInTime) {
@@ -61,9 +61,9 @@ TEST_F(Stored, HoldsOnlyThatSubscriberOnThatApn) {
   network.Ask("", kCongested);
   EXPECT_EQ(network.Ask("apn: 'ims'"), "accept IPv4");
   EXPECT_EQ(network.Ask("", "imsi: '001010000000002'"), "accept IPv4");
-  EXPECT_EQ(network.Send(kModificationRequest, kConnected), "accept");
-  EXPECT_EQ(network.Send(kDisconnectRequest, kConnected), "accept");
-  EXPECT_EQ(network.Send(kAllocationRequest, kConnected), "reject #26 5m");
+  EXPECT_EQ(network.Send(kModificationRequest, kTwoConnections), "accept");
+  EXPECT_EQ(network.Send(kDisconnectRequest, kTwoConnections), "accept");
+  EXPECT_EQ(network.Send(kAllocationRequest, kTwoConnections), "reject #26 5m");
 }
 
 TEST_F(Stored, OneEarnedAtLowPriorityLetsNormalPriorityPass) {

@@ -13,9 +13,9 @@ using absl::Seconds;
 using ::testing::StartsWith;
 
 const std::string kMeters = "apn: 'meters'";
-const std::string kAttach = "apn: 'meters' in_attach: true";
+const std::string kMeterAttach = "apn: 'meters' in_attach: true";
 const std::string kTimeout = "failure {timeout: TIMEOUT_GATEWAY} ";
-const std::string kHighPriority =
+const std::string kHighPriorityAccess =
     "access {establishment_cause: ESTABLISHMENT_CAUSE_HIGH_PRIORITY_ACCESS}";
 
 std::string Device(int number) { return absl::StrFormat("imsi: '00101%010d' ", number); }
@@ -69,18 +69,18 @@ TEST(Pacing, ExceptionDataStillNeedsRoomInACapacityThatDoesNotSpareIt) {
 
 TEST(Pacing, WithT3346AnAttachGetsEmm22AndIsHeldToIt) {
   Network network("", "meters: {capacity: 1/s, paced_timer: t3346, paced_back_off: {min: 36m}}");
-  network.Ask(kAttach, Device(1));
+  network.Ask(kMeterAttach, Device(1));
   // TS 24.008 10.5.7.3: six tenths of an hour, which no T3396 can say.
-  EXPECT_EQ(ToHex(network.Decide(Typed(kAttach, Device(2))).emm_message()), "0744165f0146");
+  EXPECT_EQ(ToHex(network.Decide(Typed(kMeterAttach, Device(2))).emm_message()), "0744165f0146");
   network.Wait(absl::Minutes(31));
-  const v1::DecideResponse early = network.Decide(Typed(kAttach, Device(2)));
+  const v1::DecideResponse early = network.Decide(Typed(kMeterAttach, Device(2)));
   EXPECT_EQ(early.decided_by(), "stored_back_off");
   EXPECT_EQ(ToHex(early.emm_message()), "0744165f0125");
   network.Wait(absl::Minutes(5));
-  EXPECT_THAT(network.Ask(kAttach, Device(2)), StartsWith("accept"));
+  EXPECT_THAT(network.Ask(kMeterAttach, Device(2)), StartsWith("accept"));
 
   EXPECT_EQ(network.Ask(kMeters, Device(3)), "reject #26 40m");
-  EXPECT_THAT(network.Ask(kAttach, Device(4) + kHighPriority), StartsWith("accept"));
+  EXPECT_THAT(network.Ask(kMeterAttach, Device(4) + kHighPriorityAccess), StartsWith("accept"));
 }
 
 TEST(Adaptive, OnlyOverloadGetsAPacedTimer) {
@@ -92,7 +92,7 @@ TEST(Adaptive, OnlyOverloadGetsAPacedTimer) {
   }
   EXPECT_EQ(network.Ask(kMeters, Device(++device) + Refused(92)), "reject #29");
   EXPECT_EQ(network.Ask(kMeters, Device(++device) + Refused(84)), "reject #27");
-  EXPECT_EQ(network.Ask(kMeters, Device(++device) + kTimeout + kHighPriority), "reject #38");
+  EXPECT_EQ(network.Ask(kMeters, Device(++device) + kTimeout + kHighPriorityAccess), "reject #38");
   EXPECT_EQ(network.Ask("", Device(++device) + kTimeout), "reject #38");
   EXPECT_EQ(network.decider().congestion().UsageOfMet(network.now()).at(0).waiting, 4);
 }

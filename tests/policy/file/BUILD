@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 cc_library(
     name = "policies",
     testonly = True,
@@ -6,7 +8,7 @@ cc_library(
     deps = ["//policy/file"],
 )
 
-cc_test(
+unity_test(
     name = "file_test",
     size = "small",
     srcs = glob(["*_test.cc"]),

@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 cc_library(
     name = "faulty_disk",
     testonly = True,
@@ -10,7 +12,7 @@ cc_library(
     ],
 )
 
-cc_test(
+unity_test(
     name = "disk_test",
     size = "large",
     srcs = glob(["*_test.cc"]),

@@ -1,3 +1,5 @@
+load("//tools/bazel:unity.bzl", "unity_test")
+
 cc_library(
     name = "nats_servers",
     testonly = True,
@@ -18,7 +20,7 @@ cc_library(
     deps = ["//third_party:absl"],
 )
 
-cc_test(
+unity_test(
     name = "pool_test",
     size = "large",
     srcs = glob(["*_test.cc"]),
