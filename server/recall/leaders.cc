@@ -27,6 +27,15 @@ std::string HomeNetwork(const std::string& imsi, size_t known_size) {
   return mcc + '-' + imsi.substr(3, known_size != 0 ? known_size - 3 : HasLongMncs(mcc) ? 3 : 2);
 }
 
+const std::string& CauseName(uint8_t cause) {
+  static const auto* const names = [] {
+    auto* all = new std::array<std::string, 256>();
+    for (size_t i = 0; i < all->size(); ++i) (*all)[i] = nas::Describe(static_cast<nas::Cause>(i));
+    return all;
+  }();
+  return (*names)[cause];
+}
+
 struct Score {
   uint64_t accepts = 0;
   uint64_t rejects = 0;
@@ -94,7 +103,7 @@ void Leaders::Add(const Event& event, uint64_t weight) {
     counts.rankings[ranking].Add(value, weight);
   };
   if (facts.refused) {
-    add(kCauses, nas::Describe(static_cast<nas::Cause>(facts.cause)));
+    add(kCauses, CauseName(facts.cause));
     add(kDeciders, event.decided_by);
   }
   add(kApns, facts.apn_unreadable ? "(unreadable)" : event.apn.empty() ? "(none)" : event.apn);

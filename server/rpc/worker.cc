@@ -17,6 +17,10 @@ using Clock = std::chrono::steady_clock;
 constexpr int kEventsPerRound = 256;
 constexpr int kEventsPerRequest = 3;
 
+// Holding answers back lets an emergency overtake them, and shows an overload. A worker that has
+// taken no more calls than this since it was idle has neither need.
+constexpr int kCallsOfALightLoad = 16;
+
 gpr_timespec AtOnce() { return gpr_inf_past(GPR_CLOCK_MONOTONIC); }
 
 }  // namespace
@@ -64,6 +68,7 @@ void Worker::Run() {
   while (!stopping_ || calls_ > 0) {
     if (queue_->AsyncNext(&tag, &ok, AtOnce()) != grpc::CompletionQueue::GOT_EVENT) {
       caught_up_ = Clock::now();
+      light_calls_left_ = kCallsOfALightLoad;
       if (RoundIsOpen()) {
         EndRound();
         continue;
@@ -94,7 +99,11 @@ void Worker::Take(const grpc::ByteBuffer& message, Clock::time_point arrival, An
     answer.status = ToGrpc(reply.status);
   }
   // Neither a refusal nor an emergency waits for the round, which is long when the load is high.
-  if ((overloaded || reply.urgent) && !reply.needs_commit) return Release(answer, Clock::now());
+  const bool light = answer.rpc != Rpc::kDecideStream && light_calls_left_ > 0;
+  if (light) --light_calls_left_;
+  if ((overloaded || reply.urgent || light) && !reply.needs_commit) {
+    return Release(answer, Clock::now());
+  }
 
   answer.weight = std::max(reply.decided, 1);
   pending_ += answer.weight;

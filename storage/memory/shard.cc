@@ -5,6 +5,8 @@
 namespace esm::storage {
 
 std::optional<uint32_t> ApnNames::Find(std::string_view apn) const {
+  // A storm is mostly for one APN, and this spares it the hash table's cache lines.
+  if (last_ < names_.size() && names_[last_].uses > 0 && names_[last_].text == apn) return last_;
   const auto found = ids_.find(absl::string_view(apn.data(), apn.size()));
   if (found == ids_.end()) return std::nullopt;
   return found->second;
@@ -23,7 +25,7 @@ uint32_t ApnNames::Acquire(std::string_view apn) {
     ids_.emplace(names_[*id].text, *id);
   }
   ++names_[*id].uses;
-  return *id;
+  return last_ = *id;
 }
 
 void ApnNames::Release(uint32_t id) {

@@ -34,6 +34,7 @@ class ApnNames {
   };
 
   std::vector<Name> names_;
+  uint32_t last_ = 0;
   std::vector<uint32_t> unused_;
   absl::flat_hash_map<std::string, uint32_t> ids_;
 };
