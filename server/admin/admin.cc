@@ -11,6 +11,8 @@
 #include "absl/time/clock.h"
 #include "policy/api/proto_time.h"
 #include "policy/pacing/order_key.h"
+#include "server/admin/order_target.h"
+#include "server/admin/why.h"
 #include "server/node/selector.h"
 #include "server/node/status.h"
 #include "spdlog/spdlog.h"

@@ -1,3 +1,5 @@
+#include "server/admin/order_target.h"
+
 #include <algorithm>
 #include <optional>
 #include <string_view>
@@ -10,7 +12,6 @@
 #include "policy/yaml/diagnostic.h"
 #include "policy/yaml/text.h"
 #include "policy/yaml/values.h"
-#include "server/admin/admin.h"
 #include "server/node/selector.h"
 
 namespace esm::server {

@@ -1,3 +1,5 @@
+#include "server/admin/why.h"
+
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -11,7 +13,6 @@
 #include "policy/state/back_off.h"
 #include "policy/ue/ue.h"
 #include "policy/yaml/text.h"
-#include "server/admin/admin.h"
 
 namespace esm::server {
 namespace {
