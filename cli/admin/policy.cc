@@ -64,7 +64,7 @@ class Policy final : public AdminCommand {
   bool source_ = false;
 };
 
-const Registration<Policy> kRegistration;
+const Registration<Policy> kPolicyCommand;
 
 }  // namespace
 }  // namespace esm::cli

@@ -82,7 +82,7 @@ class Status final : public AdminCommand {
   }
 };
 
-const Registration<Status> kRegistration;
+const Registration<Status> kStatus;
 
 }  // namespace
 }  // namespace esm::cli

@@ -135,7 +135,7 @@ class Top final : public AdminCommand {
   v1::GetTopRequest request_;
 };
 
-const Registration<Top> kRegistration;
+const Registration<Top> kTop;
 
 }  // namespace
 }  // namespace esm::cli

@@ -174,7 +174,7 @@ class Why final : public AdminCommand {
   std::string imsi_;
 };
 
-const Registration<Why> kRegistration;
+const Registration<Why> kWhy;
 
 }  // namespace
 }  // namespace esm::cli

@@ -62,7 +62,7 @@ class Causes final : public Command {
   bool high_priority_access_ = false;
 };
 
-const Registration<Causes> kRegistration;
+const Registration<Causes> kCauses;
 
 }  // namespace
 }  // namespace esm::cli

@@ -192,7 +192,7 @@ class Decide final : public Command {
   std::optional<policy::OfflineDecider> offline_;
 };
 
-const Registration<Decide> kRegistration;
+const Registration<Decide> kDecide;
 
 }  // namespace
 }  // namespace esm::cli

@@ -248,7 +248,7 @@ class Decode final : public Command {
   std::optional<int64_t> ue_release_;
 };
 
-const Registration<Decode> kRegistration;
+const Registration<Decode> kDecode;
 
 }  // namespace
 }  // namespace esm::cli

@@ -147,7 +147,7 @@ class Diff final : public Command {
   Input input_;
 };
 
-const Registration<Diff> kRegistration;
+const Registration<Diff> kDiff;
 
 }  // namespace
 }  // namespace esm::cli

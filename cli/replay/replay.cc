@@ -147,7 +147,7 @@ class Replay final : public Command {
   Input input_;
 };
 
-const Registration<Replay> kRegistration;
+const Registration<Replay> kReplay;
 
 }  // namespace
 }  // namespace esm::cli

@@ -192,7 +192,7 @@ class SimulateCommand final : public Command {
   Storm storm_;
 };
 
-const Registration<SimulateCommand> kRegistration;
+const Registration<SimulateCommand> kSimulateCommand;
 
 }  // namespace
 }  // namespace esm::cli

@@ -56,7 +56,7 @@ class CheckCommand final : public Command {
   bool strict_ = false;
 };
 
-const Registration<CheckCommand> kRegistration;
+const Registration<CheckCommand> kCheckCommand;
 
 }  // namespace
 }  // namespace esm::cli

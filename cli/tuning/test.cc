@@ -217,7 +217,7 @@ class TestCommand final : public Command {
   v1::TestReport report_;
 };
 
-const Registration<TestCommand> kRegistration;
+const Registration<TestCommand> kTestCommand;
 
 }  // namespace
 }  // namespace esm::cli

@@ -13,7 +13,7 @@
 namespace esm::test {
 namespace {
 
-enum class Ue { kOrdinary, kHighPriority, kEmergency, kEmergencyHandover };
+enum class UeKind { kOrdinary, kHighPriority, kEmergency, kEmergencyHandover };
 enum class Indicator { kNever, kWithTimer, kAlways };
 
 struct Allowed {
@@ -38,8 +38,8 @@ Allowed ForConnectivity(int cause, int release, bool high_priority) {
 }
 
 // 8.3.7, 8.3.9 and 8.3.21 for the others. `type` is that of the reject.
-Allowed BySpec(int type, int cause, int release, Ue ue) {
-  const bool high_priority = ue == Ue::kHighPriority;
+Allowed BySpec(int type, int cause, int release, UeKind ue) {
+  const bool high_priority = ue == UeKind::kHighPriority;
   Allowed allowed{true, Indicator::kWithTimer};
   if (type == 0xD1) {
     allowed = ForConnectivity(cause, release, high_priority);
@@ -48,7 +48,7 @@ Allowed BySpec(int type, int cause, int release, Ue ue) {
   } else if (cause == 26) {
     allowed = {!high_priority, Indicator::kNever};
   }
-  if (ue == Ue::kEmergency || ue == Ue::kEmergencyHandover) allowed.timer = false;
+  if (ue == UeKind::kEmergency || ue == UeKind::kEmergencyHandover) allowed.timer = false;
   return allowed;
 }
 
@@ -59,18 +59,19 @@ bool MayIndicate(Allowed allowed, bool with_timer) {
 
 int RejectType(int procedure) { return 0xCF + 2 * procedure; }
 
-v1::DecideRequest RequestOf(int procedure, Ue ue) {
+v1::DecideRequest RequestOf(int procedure, UeKind ue) {
   v1::DecideRequest request = Typed("eps_bearer_id: 5");
   request.mutable_request()->set_procedure(static_cast<v1::Procedure>(procedure));
-  const bool emergency = ue == Ue::kEmergency || ue == Ue::kEmergencyHandover;
+  const bool emergency = ue == UeKind::kEmergency || ue == UeKind::kEmergencyHandover;
   if (procedure != v1::PROCEDURE_PDN_CONNECTIVITY) {
     request.add_connections()->set_default_bearer_id(5);
     request.mutable_connections(0)->set_emergency(emergency);
   } else if (emergency) {
-    request.mutable_request()->set_request_type(
-        ue == Ue::kEmergency ? v1::REQUEST_TYPE_EMERGENCY : v1::REQUEST_TYPE_EMERGENCY_HANDOVER);
+    request.mutable_request()->set_request_type(ue == UeKind::kEmergency
+                                                    ? v1::REQUEST_TYPE_EMERGENCY
+                                                    : v1::REQUEST_TYPE_EMERGENCY_HANDOVER);
   }
-  if (ue == Ue::kHighPriority) {
+  if (ue == UeKind::kHighPriority) {
     request.mutable_access()->set_establishment_cause(v1::ESTABLISHMENT_CAUSE_HIGH_PRIORITY_ACCESS);
   }
   return request;
@@ -90,7 +91,8 @@ void Walk(int cause, int release, bool timer, bool indicator,
           std::map<std::string, Dissection>& sent) {
   Network network(Asking(cause, release, timer, indicator));
   for (int procedure = 1; procedure <= 4; ++procedure) {
-    for (const Ue ue : {Ue::kOrdinary, Ue::kHighPriority, Ue::kEmergency, Ue::kEmergencyHandover}) {
+    for (const UeKind ue : {UeKind::kOrdinary, UeKind::kHighPriority, UeKind::kEmergency,
+                            UeKind::kEmergencyHandover}) {
       v1::DecideRequest request = RequestOf(procedure, ue);
       request.mutable_failure()->set_esm_cause(static_cast<v1::EsmCause>(cause));
       const v1::DecideResponse response = network.Decide(request);
@@ -135,7 +137,7 @@ TEST(Inclusion, EveryCauseIeUeAndReleaseFollowsTheTable) {
   RecordProperty("distinct_messages", static_cast<int>(messages.size()));
 }
 
-void WalkAttach(int cause, int release, bool timer, bool fixed_t3402, Ue ue, bool unprotected) {
+void WalkAttach(int cause, int release, bool timer, bool fixed_t3402, UeKind ue, bool unprotected) {
   auto policy = std::make_shared<policy::Policy>(*Asking(cause, release, timer, false));
   policy->mobility_back_off = {absl::Minutes(20), absl::Minutes(20)};
   if (fixed_t3402) policy->t3402 = {false, nas::Timer2::FromOctet(0x22)};
@@ -145,10 +147,10 @@ void WalkAttach(int cause, int release, bool timer, bool fixed_t3402, Ue ue, boo
   request.mutable_request()->set_apn("named");
   request.mutable_access()->set_unprotected(unprotected);
   request.mutable_access()->set_rat(v1::RAT_NB_IOT);
-  const bool ordinary = ue == Ue::kOrdinary;
+  const bool ordinary = ue == UeKind::kOrdinary;
   SCOPED_TRACE(request.DebugString());
 
-  if (cause == 8 && (ordinary || ue == Ue::kHighPriority)) {
+  if (cause == 8 && (ordinary || ue == UeKind::kHighPriority)) {
     v1::DecideRequest barred = request;
     barred.mutable_subscription()->set_operator_determined_barring(1);
     ASSERT_EQ(ToHex(network.Decide(barred).emm_message()), ordinary ? "0744165f0134" : "074416");
@@ -166,7 +168,7 @@ TEST(Inclusion, TheEmmTimersOfEveryAttachRejectFollowTheTable) {
     for (const int release : {16, 17, 18}) {
       for (int bits = 0; bits < 32; ++bits) {
         ASSERT_NO_FATAL_FAILURE(WalkAttach(cause, release, (bits & 1) != 0, (bits & 2) != 0,
-                                           static_cast<Ue>(bits >> 3), (bits & 4) != 0));
+                                           static_cast<UeKind>(bits >> 3), (bits & 4) != 0));
       }
     }
   }
@@ -214,7 +216,7 @@ class RandomOperator {
         Cause(), Cause());
   }
 
-  v1::DecideRequest Request(int procedure, Ue ue) {
+  v1::DecideRequest Request(int procedure, UeKind ue) {
     v1::DecideRequest request = RequestOf(procedure, ue);
     request.set_imsi(absl::StrFormat("00101%d", Below(8)));
     request.mutable_request()->set_low_priority(Below(3) == 0);
@@ -231,7 +233,7 @@ class RandomOperator {
 };
 
 // Judges the bytes alone.
-bool IsLegal(const std::string& message, int release, Ue ue) {
+bool IsLegal(const std::string& message, int release, UeKind ue) {
   const auto octet = [&message](size_t i) { return static_cast<uint8_t>(message.at(i)); };
   const int cause = octet(3);
   const Allowed allowed = BySpec(octet(2), cause, release, ue);
@@ -255,7 +257,7 @@ TEST(Inclusion, NoPolicyThatLoadsGivesAnIllegalMessage) {
     ++loaded;
     Network network(policy);
     for (int i = 0; i < 100; ++i) {
-      const auto ue = static_cast<Ue>(random.Pick<int>({0, 0, 1, 2, 3}));
+      const auto ue = static_cast<UeKind>(random.Pick<int>({0, 0, 1, 2, 3}));
       const v1::DecideRequest request = random.Request(random.Pick<int>({1, 1, 1, 2, 3, 4}), ue);
       const v1::DecideResponse response = network.Decide(request);
       if (response.verdict() != v1::VERDICT_REJECT) continue;
