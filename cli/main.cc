@@ -44,6 +44,9 @@ class Parser {
   Parser() {
     app_.set_version_flag("--version", "esmctl " + std::string(kVersion));
     app_.require_subcommand(1);
+    app_.footer(
+        "Each subcommand has its own --help, with examples.\n"
+        "The exit status is 0 for success, 1 for a failure, and 2 for wrong usage.");
     std::sort(Commands().begin(), Commands().end(),
               [](const auto& a, const auto& b) { return a->help().name < b->help().name; });
     for (const auto& command : Commands()) Add(*command);

@@ -86,10 +86,11 @@ class Flags {
 
   void AddServing() {
     Group("Serving");
-    Add("--policy", "FILE", options_.policy, "The policy")->required();
+    Add("--policy", "FILE", options_.policy, "The policy file, in YAML or JSON")->required();
     Add("--shadow-policy", "FILE", options_.shadow_policy,
-        "A candidate policy, which changes nothing and counts where it would differ");
-    Add("--listen", "ADDRESS", listen_, "HOST:PORT or unix:PATH. May be repeated")
+        "A second policy to try on live requests. Its answers are counted, and never sent");
+    Add("--listen", "ADDRESS", listen_,
+        "Where to serve, as HOST:PORT or unix:PATH. May be repeated")
         ->default_str(listen_.front());
     options_.threads = DefaultThreads();
     Add("--threads", "N", options_.threads, "Threads that decide. By default, half of the cores")
@@ -103,12 +104,15 @@ class Flags {
   void AddSecurity() {
     Group("Security");
     AccessOptions& access = options_.access;
-    auto* cert =
-        Add("--tls-cert", "FILE", access.tls.cert, "Serve TCP with TLS: the chain, in PEM");
-    cert->needs(Add("--tls-key", "FILE", access.tls.key, "Its private key, in PEM")->needs(cert));
-    auto* client_ca = Add("--tls-client-ca", "FILE", access.tls.client_ca,
-                          "Mutual TLS: admit only clients of the authorities in this PEM file")
-                          ->needs(cert);
+    auto* cert = Add("--tls-cert", "FILE", access.tls.cert,
+                     "Serve TCP with TLS, using this certificate chain in PEM");
+    cert->needs(Add("--tls-key", "FILE", access.tls.key,
+                    "The certificate's private key, in unencrypted PEM")
+                    ->needs(cert));
+    auto* client_ca =
+        Add("--tls-client-ca", "FILE", access.tls.client_ca,
+            "Admit only clients with a certificate from an authority in this PEM file")
+            ->needs(cert);
     Add("--admin-identity", "NAME", access.admin_identities,
         "Open admin calls over TCP only to certificates with this name. May be repeated")
         ->needs(client_ca);
@@ -120,7 +124,8 @@ class Flags {
   void AddStorage() {
     Group("Storage");
     storage::StoreOptions& store = options_.store;
-    Add("--data-dir", "DIR", store.directory, "Where back-offs are kept. Made if it is missing")
+    Add("--data-dir", "DIR", store.directory,
+        "Where back-offs are kept. It is made if it is missing")
         ->required();
     const auto set_sync = [&store](const std::string& mode) {
       store.sync = mode == "always" ? storage::Sync::kAlways : storage::Sync::kPeriodic;
@@ -143,19 +148,25 @@ class Flags {
   void AddPool() {
     Group("Pool");
     storage::PoolOptions& pool = options_.pool;
-    auto* servers = Add("--pool", "URL", pool.servers, "Share state through nats://HOST:PORT[,...]")
-                        ->delimiter(',');
-    servers->needs(Add("--node", "NAME", pool.node, "This node's unique name")->needs(servers));
+    auto* servers =
+        Add("--pool", "URL", pool.servers,
+            "The pool's NATS servers, as nats://HOST:PORT or tls://HOST:PORT, between commas")
+            ->delimiter(',');
+    servers->needs(Add("--node", "NAME", pool.node,
+                       "This node's name, unique in the pool and the same after a restart")
+                       ->needs(servers));
     for (CLI::Option* option : {
-             Add("--pool-name", "NAME", pool.name, "Pools with different names can share NATS")
+             Add("--pool-name", "NAME", pool.name,
+                 "The NATS stream. Pools with different names can share NATS")
                  ->capture_default_str(),
              Add("--pool-replicas", "N", pool.replicas,
                  "Copies that NATS keeps. By default 3 in a cluster, and otherwise 1"),
              Add("--pool-credentials", "FILE", pool.credentials_file,
-                 "Holds USER:PASSWORD, a token, or NATS credentials"),
-             Add("--pool-ca", "FILE", pool.ca_file, "Use TLS, and trust these authorities"),
+                 "A file with USER:PASSWORD, a token, or NATS credentials"),
+             Add("--pool-ca", "FILE", pool.ca_file,
+                 "Use TLS to NATS, and trust only these authorities"),
              Add("--pool-cert", "FILE", pool.cert_file, "The client certificate for NATS"),
-             Add("--pool-key", "FILE", pool.key_file, "Its private key"),
+             Add("--pool-key", "FILE", pool.key_file, "That certificate's private key"),
          }) {
       option->needs(servers);
     }
@@ -170,29 +181,31 @@ class Flags {
     auto* metrics = AddParsed("--metrics-listen", "HOST:PORT", set_metrics,
                               "Serve Prometheus metrics at /metrics");
     app_.add_flag("--allow-unauthenticated-metrics", access.allow_unauthenticated_metrics,
-                  "Serve them beyond loopback")
+                  "Let --metrics-listen go beyond loopback, though it has no TLS")
         ->needs(metrics);
 
     DecisionLogOptions& log = options_.decision_log;
-    auto* path = Add("--decision-log", "FILE", log.path, "Write decisions as JSON lines");
+    auto* path = Add("--decision-log", "FILE", log.path,
+                     "Write each decision as a line of JSON, to a file or a pipe");
     const auto set_sample = [&log](const std::string& text) {
       log.sample = ValueOf("--decision-log-sample", policy::ParseShare(text));
       if (log.sample == 0) throw CLI::ValidationError("--decision-log-sample", "must be above 0");
     };
     for (CLI::Option* option : {
              AddParsed("--decision-log-sample", "SHARE", set_sample,
-                       "The share of subscribers that is logged")
+                       "The share of subscribers to log. Every node picks the same ones")
                  ->default_str("100%"),
              app_.add_flag("--decision-log-skip-accepts", log.skip_accepts,
                            "Leave out accepts, unless the shadow policy differs"),
              app_.add_flag("--decision-log-unmasked", log.unmasked,
-                           "Write IMSIs and IMEIs as they are"),
+                           "Write real IMSIs and IMEIs in place of pseudonyms"),
              Add("--decision-log-max-size", "SIZE", log.max_file_bytes,
-                 "Start a new file at this size")
+                 "At this size, rename FILE to FILE.1 and start a new one")
                  ->transform(CLI::AsSizeValue(false).description(""))
                  ->transform(policy::WithoutLeadingZeros)
                  ->default_str(std::to_string(log.max_file_bytes >> 20) + "MiB"),
-             Add("--decision-log-max-files", "N", log.max_files, "How many files are kept")
+             Add("--decision-log-max-files", "N", log.max_files,
+                 "How many files to keep, with the current one")
                  ->capture_default_str(),
          }) {
       option->needs(path);
@@ -205,7 +218,8 @@ class Flags {
     app_.add_flag("--no-history", recall.no_history,
                   "Keep no history of rejects, and erase the old one");
     Add("--history-subscribers", "N", recall.subscribers,
-        "How many subscribers the history holds at least")
+        "How many subscribers the history holds at least, at about 170 bytes each. A change starts "
+        "it anew")
         ->check(CLI::Range(1, 100'000'000).description(""))
         ->capture_default_str();
     const auto set_age = [&recall](const std::string& text) {
@@ -214,9 +228,11 @@ class Flags {
         throw CLI::ValidationError("--history-max-age", "must be above zero; see --no-history");
       }
     };
-    AddParsed("--history-max-age", "DURATION", set_age, "How long it keeps a reject")
+    AddParsed("--history-max-age", "DURATION", set_age,
+              "How long the history keeps a reject after its last repeat")
         ->default_str(absl::FormatDuration(recall.max_age));
-    app_.add_flag("--no-top", recall.no_top, "Count no leaders, and keep no recent requests");
+    app_.add_flag("--no-top", recall.no_top,
+                  "Keep no rankings for esmctl top, and no requests for esmctl reload --dry-run");
   }
 
   CLI::App app_{"Tells an LTE MME how to answer a device's ESM request.", "esmd"};

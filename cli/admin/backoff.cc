@@ -99,7 +99,7 @@ class Listing : public AdminCommand {
                                               Printer printer) const {
     const storage::Selector selector = {nas::ParseImsi(imsi), nas::NormalizeApn(apn_)};
     if (!apn_.empty() && (!nas::IsReadableApn(apn_) || selector.apn.empty())) {
-      return UsageError("--apn is not the name of an APN");
+      return UsageError("--apn must be the name of one APN, such as meters.iot");
     }
     const absl::Time now = absl::Now();
     const auto stored = storage::ReadRecords(directory_, selector, now);
@@ -175,7 +175,7 @@ class Clear final : public AdminCommand {
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
-    if (imsis_.empty() && apn_.empty()) return UsageError("name an IMSI, an --apn, or both");
+    if (imsis_.empty() && apn_.empty()) return UsageError("give an IMSI, --apn, or both");
     for (const std::string& imsi : imsis_) {
       if (absl::Status usage = CheckImsi(imsi); !usage.ok()) return usage;
     }

@@ -17,11 +17,10 @@ struct Target {
   std::string rule;
 
   std::vector<Flag> Flags(std::vector<Flag> others = {}) {
-    others.insert(
-        others.begin(),
-        {{"NAME", "", &name, "An APN, or tac/TAC, rule/RULE or apn/APN as the list has them"},
-         {"--tac", "TAC", &tac, "A device model: the first eight digits of its IMEIs"},
-         {"--rule", "RULE", &rule, "All that a rule of the policy matches"}});
+    others.insert(others.begin(),
+                  {{"NAME", "", &name, "An APN, or any name that `esmctl congestion list` prints"},
+                   {"--tac", "TAC", &tac, "A device model: the first eight digits of its IMEIs"},
+                   {"--rule", "RULE", &rule, "The requests that this rule of the policy matches"}});
     return others;
   }
 
@@ -41,16 +40,16 @@ class Set final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion set",
-            "Refuse a share of the requests of an APN, a device model or a rule with #26 for a "
-            "time. It outlasts a restart.",
+            "Refuse the requests of an APN, a device model or a rule with #26 for a time.",
             {"esmctl congestion set meters.iot --share=80% --for=15m",
              "esmctl congestion set --tac=35000001 --for=1h"},
             "Shed requests by hand, and see what is congested."};
   }
 
   std::vector<Flag> own_flags() override {
-    return target_.Flags({{"--share", "SHARE", &share_, "The part of its requests to refuse"},
-                          {"--for", "DURATION", &duration_, "How long: 90s, 15m, 1h30m", true}});
+    return target_.Flags({{"--share", "SHARE", &share_, "The share of the requests to refuse"},
+                          {"--for", "DURATION", &duration_,
+                           "How long the order lasts, as 15m. At most 30 days", true}});
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
@@ -85,7 +84,7 @@ class Clear final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion clear",
-            "Stop shedding, by hand or at a gateway's word. The timers already sent still run.",
+            "End an order, or forget a gateway's back-off time. Timers already sent still run.",
             {"esmctl congestion clear meters.iot", "esmctl congestion clear tac/35000001"}};
   }
 
@@ -109,7 +108,7 @@ class List final : public AdminCommand {
  public:
   Help help() const override {
     return {"congestion list",
-            "List what is shed by hand or at a gateway's word, and each capacity's use.",
+            "List the orders, the APNs that a gateway holds back, and the load on each capacity.",
             {"esmctl congestion list"}};
   }
 

@@ -1,3 +1,11 @@
+// What a capture tells of a request:
+// - The IMSI and IMEI come from the attach, an identity response or a security mode complete, and
+//   are followed through idle mode and handovers. An IMSI of the serving PLMN stands in for none.
+// - NB-IoT shows in the eNB's S1 setup, and LTE-M in the UE's capability indication.
+// - Connections come from activations, deactivations, radio bearers that failed or were released,
+//   and the bearer status of a tracking area update or a service request.
+// - With no security mode command in the capture, a message counts as ciphered unless tshark
+//   decodes it without complaint. NAS inside RRC messages is not read.
 #include "cli/capture/capture.h"
 
 #include <deque>

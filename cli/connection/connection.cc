@@ -81,11 +81,13 @@ std::vector<Flag> ConnectionOptions::Flags(std::vector<Flag> own) {
   own.insert(
       own.end(),
       {
-          {"--server", "ADDRESS", &server, "The server, as HOST:PORT or unix:PATH"},
+          {"--server", "ADDRESS", &server,
+           "The server, as HOST:PORT or unix:PATH. By default $ESMD_SERVER, or else the packaged "
+           "service's socket, or else 127.0.0.1:24301"},
           {"--timeout", "DURATION", &timeout, "How long to wait for each answer; 60s by default"},
           {"--tls-ca", "FILE", &tls.ca, "Use TLS, and trust the authorities in this PEM file"},
           {"--tls-cert", "FILE", &tls.cert, "The client certificate chain for mutual TLS, in PEM"},
-          {"--tls-key", "FILE", &tls.key, "Its private key, in PEM"},
+          {"--tls-key", "FILE", &tls.key, "That certificate's private key, in PEM"},
           {"--tls-server-name", "NAME", &tls.server_name,
            "The name in the server's certificate, if it is not the HOST of --server"},
       });

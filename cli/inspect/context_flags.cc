@@ -91,13 +91,16 @@ absl::Status NumberBearers(v1::DecideRequest& request) {
 std::vector<Flag> ContextFlags::flags() {
   return {
       {"--subscribed", "APN[:TYPE...]", &subscribed_,
-       "An APN of the subscription, as ims:ipv6; * is the wildcard. May be repeated"},
+       "A subscribed APN and its PDN types, as ims:ipv6; * is the wildcard. May be repeated. "
+       "Without it, every APN counts as subscribed"},
       {"--default-apn", "APN", &default_apn_, "The subscription's default APN"},
-      {"--barring", "MASK", &barring_, "Its Operator-Determined-Barring bits, as 0x1"},
-      {"--mps-priority", "", &mps_priority_, "It has multimedia priority service"},
+      {"--barring", "MASK", &barring_,
+       "The subscription's Operator-Determined-Barring bits, as 0x1"},
+      {"--mps-priority", "", &mps_priority_, "The subscriber has multimedia priority service"},
       {"--connection", "APN[:TYPE][:BEARER...]", &connections_,
-       "A connection that the UE has, as ims:ipv6:6:7, perhaps with :emergency or :low_priority. "
-       "By default IPv4v6, on the next free bearer from 5. May be repeated"},
+       "A connection that the UE has, as ims:ipv6:6:7 with the default bearer first. It may end "
+       "with :emergency or :low_priority. By default it is IPv4v6, on the next free bearer from 5. "
+       "May be repeated"},
   };
 }
 

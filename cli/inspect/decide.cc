@@ -43,11 +43,11 @@ class Decide final : public Command {
 
   std::vector<Flag> flags() override {
     std::vector<Flag> own = {
-        {"HEX", "", &hex_, "The UE's message; - reads it from standard input"},
+        {"HEX", "", &hex_,
+         "The UE's message, as hex or a hex dump; - reads it from standard input"},
         {"--requests", "FILE", &requests_path_,
-         "One request a line, as a test file's `send` or the API's JSON has it, on top of the "
-         "other "
-         "flags; - is standard input"},
+         "Read one request a line, written as a test file's `send` or as the API's JSON. Other "
+         "flags fill in what a line leaves out. - is standard input"},
         {"--policy", "FILE", &policy_path_, "Decide by this file, with no server"},
         {"--at", "TIME", &at_,
          "With --policy: the time to decide at, in UTC, as 2030-01-31 02:00"}};
@@ -147,7 +147,8 @@ class Decide final : public Command {
     const absl::StatusOr<v1::DecideRequest> request = ParseRequestLine(line);
     if (!request.ok()) return request.status();
     if (context.has_request() && request->message_case() != v1::DecideRequest::MESSAGE_NOT_SET) {
-      return absl::InvalidArgumentError("it has a message, and so have flags such as --apn");
+      return absl::InvalidArgumentError(
+          "it has a message, so leave out the flags that describe one, such as --apn");
     }
     context.MergeFrom(*request);
     if (context.message_case() == v1::DecideRequest::MESSAGE_NOT_SET) {

@@ -11,8 +11,9 @@ namespace esm::cli {
 
 std::vector<Flag> RequestFlags::flags() {
   std::vector<Flag> flags = {
-      {"--imsi", "IMSI", &imsi_, "With --policy, a home subscriber stands in if none is given"},
-      {"--imei", "IMEI", &imei_, "The device"},
+      {"--imsi", "IMSI", &imsi_,
+       "The subscriber. With --policy, the default is one of the home network"},
+      {"--imei", "IMEI", &imei_, "The device, whose first eight digits are its model"},
       {"--apn", "APN", &apn_, "The APN that the UE names; without it, the default"},
       {"--pdn-type", "TYPE", &pdn_type_, "ipv4, ipv6, ipv4v6 (the default), non_ip or ethernet"},
       {"--request-type", "TYPE", &request_type_,
@@ -20,7 +21,8 @@ std::vector<Flag> RequestFlags::flags() {
       {"--pti", "N", &pti_, "The procedure transaction identity; 1 by default"},
       {"--low-priority", "", &low_priority_, "The UE asks with low priority"},
       {"--in-attach", "", &in_attach_, "The request is inside an ATTACH REQUEST"},
-      {"--esm-information-response", "HEX", &information_response_, "It brings the APN at attach"},
+      {"--esm-information-response", "HEX", &information_response_,
+       "The message that brings the APN during an attach"},
       {"--establishment-cause", "CAUSE", &establishment_cause_,
        "The RRC cause, such as high_priority_access or mo_data"},
       {"--rat", "RAT", &rat_, "wb_eutran, nb_iot or lte_m"},
@@ -29,7 +31,8 @@ std::vector<Flag> RequestFlags::flags() {
       {"--ue-release", "N", &ue_release_, "The UE's 3GPP release"},
       {"--unprotected", "", &unprotected_, "The answer goes out without integrity protection"},
       {"--gtpv2-cause", "N", &gtpv2_cause_, "The gateway refused with this cause"},
-      {"--pgw-back-off-time", "DURATION", &pgw_back_off_time_, "It came with this time, as 5m"},
+      {"--pgw-back-off-time", "DURATION", &pgw_back_off_time_,
+       "The back-off time that the gateway sent with its cause, as 5m"},
       {"--esm-cause", "CAUSE", &esm_cause_, "The MME has chosen this cause, by number or name"},
       {"--dry-run", "", &dry_run_, "Store no back-off and use no capacity"},
       {"--explain", "", &explain_, "Show each step, and what the UE does next"},

@@ -107,7 +107,7 @@ class Diff final : public Command {
         {"NEW", "", &new_path_, "The policy to try", true},
         {"--exit-code", "", &exit_code_, "Exit with 1 if any answer would change, or is unknown"},
         {"--allow-unknown", "", &allow_unknown_,
-         "With --exit-code: let pass what the input does not show"},
+         "With --exit-code: pass even if some requests cannot be read or judged"},
     };
     for (Flag& flag : input_.flags()) flags.push_back(std::move(flag));
     return flags;
@@ -136,7 +136,8 @@ class Diff final : public Command {
       return ExitCode::kSuccess;
     }
     return absl::FailedPreconditionError(
-        "the input does not show that nothing changes; --allow-unknown lets that pass");
+        "some of the input cannot be judged, so a change may be hidden; --allow-unknown lets that "
+        "pass");
   }
 
  private:

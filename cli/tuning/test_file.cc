@@ -73,7 +73,7 @@ std::optional<TestFile> ReadTestFile(Report& report) {
   }
   std::optional<Node> root = policy::ParseYaml(*bytes, report);
   if (root && root->Has("apns") && !root->Has("cases")) {
-    report.Error(root->place, "this is no file of cases but a policy, which `esmctl check` checks");
+    report.Error(root->place, "this is a policy and not a file of test cases; use `esmctl check`");
     return std::nullopt;
   }
   if (!root || !policy::Conform(*root, *v1::PolicyTestFile::descriptor(), report)) {

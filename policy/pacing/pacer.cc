@@ -1,3 +1,6 @@
+// When things change, a place that its device has left goes to a newcomer, a device whose place a
+// lower capacity has removed is booked another, and a restart rebuilds the calendar from the stored
+// back-offs. With the next 70 hours booked, a device gets 10 to 30 minutes and no place.
 #include "policy/pacing/pacer.h"
 
 #include <algorithm>

@@ -1,4 +1,7 @@
 // Which APN a request is for, and what the subscription says of it.
+//
+// A replacement never ends a connection. If a UE is connected to "campus" and asks for "ims", which
+// is replaced by "campus", it is refused as if nothing had been replaced, or else with #55.
 #include "nas/apn.h"
 
 #include <algorithm>

@@ -1,4 +1,8 @@
 // What the device has asked for before: retransmissions, and the limit on its requests.
+//
+// A retransmission has the IMSI, PTI and message of the last request, outside an attach, with no
+// failure reported and no timer ended in between. It is decided afresh, but takes no further step
+// of a timer, no second place in a capacity and nothing more of the device's limit.
 #include <algorithm>
 
 #include "absl/hash/hash.h"

@@ -120,7 +120,7 @@ absl::StatusOr<v1::ListRejectsResponse> ListRejects(Node& node,
 
 absl::StatusOr<v1::GetTopResponse> GetTop(Node& node, const v1::GetTopRequest& request) {
   if (node.recorder->options().no_top) {
-    return absl::FailedPreconditionError("this server counts no leaders: it runs with --no-top");
+    return absl::FailedPreconditionError("this server keeps no rankings: it runs with --no-top");
   }
   const absl::Time now = absl::Now();
   v1::GetTopResponse top;
