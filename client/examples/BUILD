@@ -1,4 +1,7 @@
-exports_files(["decide.py"])
+exports_files([
+    "decide.py",
+    "mme.c",
+])
 
 cc_binary(
     name = "mme",

@@ -5,6 +5,7 @@ import sys
 import unittest
 from pathlib import Path
 
+from tests.e2e.guides.guide import follow
 from tests.support.servers import Esmd
 
 POLICY = Path("tests/load/policy.yaml").read_text()
@@ -26,6 +27,9 @@ class Load(unittest.TestCase):
         self.assertNotEqual(result.returncode, 0)
         self.assertIn(words, result.stderr)
         self.assertNotIn("Traceback", result.stderr)
+
+    def test_the_guide_prints_what_it_shows(self) -> None:
+        follow(Path("docs/load-testing.md").read_text(), Path("bazel-bin"))
 
     def test_flags_that_change_the_number_of_requests_are_allowed_for(self) -> None:
         result = load("stream", "--", "-n", "10", "--stream-call-count=3", "--skipFirst=2")
