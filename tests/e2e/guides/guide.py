@@ -18,7 +18,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FIGURES_VARY = "<!-- The figures vary. -->"
-CHANGING = r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d|\b[0-9a-f]{12}\b|\(\w+ ago\)|\(in \w+\)|ms=\d+|last \d+s"
+TIME = r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d|\(\w+ ago\)|\(in \w+\)|ms=\d+"
+VERSION = r"(version|was|place of) [0-9a-f]{12}"
 FIGURE = r"\d[\d,.]*( ?[mµn]?s\b|[hm]\d[\dhms]*|[hm]\b)?"
 # The programs are built already, so these two only run them.
 STAND_INS = {
@@ -69,7 +70,7 @@ def add_to(policy: str, addition: str) -> str:
 
 def is_shown(command: Command, output: str) -> bool:
     def plain(text: str) -> str:
-        text = re.sub(CHANGING, "#", text)
+        text = re.sub(f"{TIME}|{VERSION}", "#", text)
         if command.figures_vary:
             text = re.sub(FIGURE, "0", text)
         return "".join(" ".join(line.split()) + "\n" for line in text.splitlines())

@@ -10,6 +10,13 @@ from tests.e2e.guides.guide import follow
 # Bazel puts the programs beside the sources.
 PROGRAMS = Path("." if "TEST_SRCDIR" in os.environ else "bazel-bin")
 OWN_POLICY = Path("tests/e2e/guides/own-policy.yaml")
+# What its owner types or sees in place of the page's words.
+OWN_WORDS = {
+    "meters.iot": "smart.grid",
+    "policy.yaml:8": "policy.yaml:20",
+    "0 rules": "1 rule",
+    "2 passed": "candidate.yaml: no case reaches the rule suspended-sim\n2 passed",
+}
 
 
 class Guides(unittest.TestCase):
@@ -22,7 +29,9 @@ class Guides(unittest.TestCase):
     def test_the_steps_work_on_a_policy_that_has_rules_and_replacements(self) -> None:
         for page in ("docs/changing-a-policy.md", "docs/on-call.md"):
             with self.subTest(page):
-                text = Path(page).read_text().replace("meters.iot", "smart.grid")
+                text = Path(page).read_text()
+                for shown, own in OWN_WORDS.items():
+                    text = text.replace(shown, own)
                 follow(text, PROGRAMS, OWN_POLICY)
 
     def test_a_page_that_is_wrong_fails(self) -> None:
