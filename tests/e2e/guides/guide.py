@@ -95,7 +95,7 @@ class Shell:
             text=True,
             start_new_session=True,
         )
-        self.must("PATH=$PWD:$PATH")
+        self.must("PATH=$PWD:$PATH; trap 'kill $(jobs -p) 2>/dev/null' EXIT")
 
     def run(self, command: str) -> tuple[bool, str]:
         assert self.process.stdin and self.process.stdout
