@@ -18,6 +18,7 @@ unity_library(
         "//server/admin",
         "//server/node",
         "//server/respond",
+        "//third_party:grpc_reflection",
         "//third_party:spdlog",
     ],
 )
