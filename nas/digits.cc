@@ -5,7 +5,6 @@
 #include <charconv>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 
 namespace esm::nas {
 namespace {
@@ -38,7 +37,10 @@ std::optional<Digits> Digits::FromPacked(uint64_t packed) {
 }
 
 std::string Digits::ToString() const {
-  return absl::StrFormat("%0*d", size(), padded() / kWeight[size()]);
+  std::string text(size(), '0');
+  uint64_t rest = padded() / kWeight[size()];
+  for (auto digit = text.rbegin(); rest > 0; rest /= 10) *digit++ = '0' + rest % 10;
+  return text;
 }
 
 Digits Digits::Prefix(int count) const {

@@ -232,7 +232,7 @@ class Flags {
               "How long the history keeps a reject after its last repeat")
         ->default_str(absl::FormatDuration(recall.max_age));
     app_.add_flag("--no-top", recall.no_top,
-                  "Keep no rankings for esmctl top, and no requests for esmctl reload --dry-run");
+                  "Keep no rankings for esmctl top, and no requests for the preview of a reload");
   }
 
   CLI::App app_{"Tells an LTE MME how to answer a device's ESM request.", "esmd"};

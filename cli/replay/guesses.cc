@@ -22,7 +22,7 @@ void Add(const policy::Condition& when, Gaps& gaps) {
   gaps.imsi |= gaps.masked_imsi || !when.imsi_prefix.empty() || !when.home_plmn.empty() ||
                when.roaming.has_value();
   gaps.rat |= !when.rat.empty();
-  gaps.imei |= !when.imei_tac.empty();
+  gaps.imei |= !when.imei_tac.empty() || !when.imei.empty();
   gaps.cell |= !when.serving_plmn.empty() || !when.tracking_area.empty() ||
                !when.establishment_cause.empty();
 }
@@ -30,8 +30,12 @@ void Add(const policy::Condition& when, Gaps& gaps) {
 }  // namespace
 
 Guesses::Guesses(const policy::Policy& policy) : policy_(policy) {
-  for (const auto& rule : policy.rules.entries()) Add(rule.when, matter_);
-  for (const auto& replacement : policy.apn_replacements.entries()) Add(replacement.when, matter_);
+  const auto add = [this](const policy::Condition& when) {
+    Add(when, matter_);
+    whole_imeis_matter_ |= !when.imei.empty();
+  };
+  for (const auto& rule : policy.rules.entries()) add(rule.when);
+  for (const auto& replacement : policy.apn_replacements.entries()) add(replacement.when);
 }
 
 std::string_view Guesses::WhyUnknown(const Gaps& gaps, const v1::DecideResponse& answer) const {
@@ -40,11 +44,14 @@ std::string_view Guesses::WhyUnknown(const Gaps& gaps, const v1::DecideResponse&
   if (gaps.masked_imsi && matter_.masked_imsi) {
     return "the IMSI is masked, and the policy matches IMSIs; give --log-key";
   }
+  if (gaps.masked_imsi && whole_imeis_matter_) {
+    return "the IMEI is masked, and the policy matches IMEIs; give --log-key";
+  }
   if (gaps.imsi && matter_.imsi) {
     return "the IMSI is not in the capture, and the policy matches IMSIs";
   }
   if (gaps.imei && matter_.imei) {
-    return "the IMEI is ciphered or not in the capture, and the policy matches device models";
+    return "the IMEI is ciphered or not in the capture, and the policy matches devices";
   }
   if (gaps.cell && matter_.cell) {
     return "the policy matches a PLMN, tracking area or establishment cause that is not in the "

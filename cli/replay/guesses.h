@@ -20,6 +20,7 @@ class Guesses {
   const policy::Policy& policy_;
   // The gaps that its conditions look into.
   Gaps matter_;
+  bool whole_imeis_matter_ = false;
 };
 
 }  // namespace esm::cli

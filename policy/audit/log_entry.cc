@@ -23,6 +23,14 @@ std::string Header(const nas::Uplink& message) {
           static_cast<char>(message.pti), static_cast<char>(message.message_type)};
 }
 
+// Some headers would pass for a later message of the attach. Inside the ATTACH REQUEST they get the
+// answer to an unreadable one.
+void KeepInAttach(v1::DecideRequest& request) {
+  request.set_in_attach(true);
+  const absl::StatusOr<Request> read = ReadRequest(request);
+  if (read.ok() && !read->message.in_attach) request.set_nas_pdu(Header(nas::Uplink()));
+}
+
 }  // namespace
 
 void Redact(v1::DecisionLogEntry& entry) {
@@ -36,6 +44,7 @@ void Redact(v1::DecisionLogEntry& entry) {
     *request.mutable_request() = std::move(typed);
   } else if (request.has_nas_pdu()) {
     request.set_nas_pdu(Header(read.ok() ? read->message : nas::Uplink()));
+    if (read.ok() && read->message.in_attach) KeepInAttach(request);
   }
   request.clear_esm_information_response();
   request.clear_explain();

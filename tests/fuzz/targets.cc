@@ -71,6 +71,13 @@ v1::DecideResponse DecideLegally(const policy::Policy& policy, const v1::DecideR
   Require(v1::DecideResponse().ParseFromString(answer.SerializeAsString()), "a client can read it");
   if (answer.verdict() != v1::VERDICT_REJECT) return answer;
 
+  if (answer.esm_message().empty()) {
+    const std::optional<nas::Downlink> emm = nas::ReadDownlink(answer.emm_message());
+    const auto* reject = emm ? std::get_if<nas::MobilityReject>(&*emm) : nullptr;
+    Require(reject != nullptr && reject->emm_cause == answer.emm_cause(),
+            "a reject with no ESM message is an ATTACH REJECT with the answer's EMM cause");
+    return answer;
+  }
   const std::optional<nas::Downlink> sent = nas::ReadDownlink(answer.esm_message());
   const nas::Reject* reject = sent ? std::get_if<nas::Reject>(&*sent) : nullptr;
   Require(reject != nullptr && nas::Number(reject->cause) == answer.esm_cause(),

@@ -45,7 +45,9 @@ def _measure(server: Server, traffic: int, *command: str) -> Result:
         expect("empty answers", result.blanks, result.answers)
     elif isinstance(server, PacedEsmd):
         # A capacity admits one second's worth at once.
-        expect("accepts within the capacity", result.accepts <= CAPACITY * (result.seconds + 1), True)
+        expect(
+            "accepts within the capacity", result.accepts <= CAPACITY * (result.seconds + 1), True
+        )
         expect("rejects", result.rejects, result.answers - result.accepts)
     else:
         rejects = len(range(0, result.answers, traffic))

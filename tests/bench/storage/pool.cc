@@ -1,5 +1,6 @@
-// How fast a record spreads in a pool, measured on real esmd processes and three nats-server processes.
-// Run it from the project's root. It is a gtest program only to share the tests' servers.
+// How fast a record spreads in a pool, measured on real esmd processes and three nats-server
+// processes. Run it from the project's root. It is a gtest program only to share the tests'
+// servers.
 #include <algorithm>
 #include <thread>
 #include <utility>

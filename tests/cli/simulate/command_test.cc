@@ -81,7 +81,8 @@ TEST(SimulateCommand, RunsAttachesAgainstAGatewayWithALimitOfItsOwn) {
                                   "internet");
   EXPECT_EQ(Number(json, {"capacity_per_second"}), 20);
   EXPECT_NEAR(Number(json, {"least_seconds"}), 55, 0.1);
-  EXPECT_EQ(Number(json, {"admitted"}), 500);
+  // All but the stolen one.
+  EXPECT_EQ(Number(json, {"admitted"}), 499);
   // Every first request times out, and with no T3402 every UE then sleeps for 12 minutes.
   EXPECT_GE(Number(json, {"baselines", "fixed", "gateway_requests_per_device"}), 2);
   EXPECT_GT(Number(json, {"baselines", "fixed", "drain_seconds"}), 720);
