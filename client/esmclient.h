@@ -261,7 +261,8 @@ void esmc_add_subscribed_apn(esmc_request* request, const char* apn, int pdn_typ
 /* The Operator-Determined-Barring AVP. */
 void esmc_set_barring(esmc_request* request, uint32_t mask);
 
-/* The UE's other connections and procedures, without the one that is being decided. */
+/* The UE's connections and procedures. Leave out the PTI of the request that is being decided, and
+ * the connection that it asks for. */
 
 /* The first three are those of the answer that accepted it. `activation_apn` may be NULL. */
 void esmc_add_connection(esmc_request* request, const char* apn, const char* activation_apn,

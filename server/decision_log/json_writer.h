@@ -10,7 +10,7 @@
 
 namespace esm::server {
 
-// Writes what Protobuf's MessageToJsonString() does with the proto's own field names, in a tenth of
+// Writes what Protobuf's MessageToJsonString() does with the proto's own field names, in a twentieth of
 // the time, which a storm needs. It knows the kinds of field that decision_log.proto reaches.
 // Thread-safe.
 class JsonWriter {

@@ -10,7 +10,8 @@
 namespace esm::server {
 
 // A file of lines that moves to PATH.1, PATH.2 and so on as it fills. A pipe or a device is only
-// written to. For one thread.
+// written to. spdlog's rotating sink makes files that anyone can read, and leaves half a line when
+// the disk is full. For one thread.
 class RotatingFile {
  public:
   // `max_files` counts the one being written.

@@ -25,7 +25,8 @@ class Counter {
   std::atomic<uint64_t> value_ = 0;
 };
 
-// A counter for each set of label values that has been met.
+// A counter for each set of label values that has been met. Finding one in a family of
+// prometheus-cpp takes 7 to 14 times as long, under a lock that all threads share.
 class CounterTable {
  public:
   // Those that a family does not use are empty.

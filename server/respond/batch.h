@@ -1,4 +1,5 @@
-// The wire form of DecideStream's messages, one request and one response at a time.
+// The wire form of DecideStream's messages, one request and one response at a time. Protobuf's
+// parser is as fast, but fails a whole batch for one string that is not UTF-8.
 #pragma once
 
 #include <cstddef>

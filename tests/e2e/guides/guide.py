@@ -53,8 +53,8 @@ def read_steps(page: str) -> Iterator[Command | Edit]:
             pattern = r"^\$ (.*\\\n(?: {4}.*\n)+|.*\n)((?:(?!\$ ).*\n)*)"
             for text, shown in re.findall(pattern, block, re.MULTILINE):
                 yield Command(text, shown, before == FIGURES_VARY)
-        elif edit := re.fullmatch(r"(Save this as|Add this to) `(.*)`:", before):
-            yield Edit(edit[2], block, edit[1] == "Add this to")
+        elif edit := re.fullmatch(r"(Save this as|Add this to|Put these .* in) `(.*)`:", before):
+            yield Edit(edit[2], block, edit[1] != "Save this as")
 
 
 def add_to(policy: str, addition: str) -> str:
