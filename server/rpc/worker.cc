@@ -66,22 +66,30 @@ void Worker::Run() {
   void* tag = nullptr;
   bool ok = false;
   while (!stopping_ || calls_ > 0) {
-    if (queue_->AsyncNext(&tag, &ok, AtOnce()) != grpc::CompletionQueue::GOT_EVENT) {
-      caught_up_ = Clock::now();
+    const bool idle = queue_->AsyncNext(&tag, &ok, AtOnce()) != grpc::CompletionQueue::GOT_EVENT;
+    NoteLook(idle);
+    if (idle) {
       light_calls_left_ = kCallsOfALightLoad;
       if (RoundIsOpen()) {
         EndRound();
         continue;
       }
       queue_->Next(&tag, &ok);
-      // If the wait outlasted a ping, the process was not running, and messages may have waited.
-      caught_up_ = std::min(Clock::now(), caught_up_ + 2 * kPingPeriod);
+      NoteLook(true);
     }
     static_cast<Event*>(tag)->Complete(ok);
     if (RoundIsOpen() && ++round_events_ > kEventsPerRound + kEventsPerRequest * round_weight_) {
       EndRound();
     }
   }
+}
+
+void Worker::NoteLook(bool idle) {
+  const Clock::time_point now = Clock::now();
+  // Pings wake it more often, so it was not running. gRPC hands over what came meanwhile in steps,
+  // and the queue may be empty between them.
+  if (now - std::exchange(last_look_, now) > 2 * kPingPeriod) resumed_ = now;
+  if (idle && now - resumed_ > kPingPeriod) caught_up_ = now;
 }
 
 void Worker::Take(const grpc::ByteBuffer& message, Clock::time_point arrival, Answer& answer) {

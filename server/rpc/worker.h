@@ -104,6 +104,7 @@ class Worker {
 
  private:
   void Run();
+  void NoteLook(bool idle);
   bool RoundIsOpen() const { return !ready_.empty() || !to_commit_.empty(); }
   void EndRound();
   void Release(std::vector<Answer*>& answers);
@@ -128,6 +129,8 @@ class Worker {
   int light_calls_left_ = 0;
 
   std::chrono::steady_clock::time_point caught_up_ = std::chrono::steady_clock::now();
+  std::chrono::steady_clock::time_point last_look_ = caught_up_;
+  std::chrono::steady_clock::time_point resumed_;
 
   int calls_ = 0;
   absl::flat_hash_set<Call*> streams_;
