@@ -69,8 +69,9 @@ std::optional<Digits> ParseImei(std::string_view imei) {
   constexpr size_t kDeviceSize = 14;
   constexpr size_t kImeisvSize = 16;
   if (imei.size() < kDeviceSize || imei.size() > kImeisvSize) return std::nullopt;
-  if (!std::all_of(imei.begin() + kDeviceSize, imei.end(), absl::ascii_isdigit))
+  if (!std::all_of(imei.begin() + kDeviceSize, imei.end(), absl::ascii_isdigit)) {
     return std::nullopt;
+  }
   return Digits::Parse(imei.substr(0, kDeviceSize));
 }
 
@@ -84,9 +85,9 @@ std::optional<std::string> ParseHex(std::string_view digits) {
   std::string octets;
   octets.reserve(digits.size() / 2);
   for (; !digits.empty(); digits.remove_prefix(2)) {
-    const char* const end = digits.data() + 2;
+    const char* const begin = &digits.front();
     uint8_t octet = 0;
-    if (std::from_chars(digits.data(), end, octet, 16).ptr != end) return std::nullopt;
+    if (std::from_chars(begin, begin + 2, octet, 16).ptr != begin + 2) return std::nullopt;
     octets.push_back(static_cast<char>(octet));
   }
   return octets;

@@ -92,8 +92,9 @@ class Top final : public AdminCommand {
   }
 
   absl::StatusOr<ExitCode> Run(bool json) override {
-    if (by_ != "rejects" && by_ != "requests")
+    if (by_ != "rejects" && by_ != "requests") {
       return UsageError("--by: must be rejects or requests");
+    }
     if (limit_ < 1 || limit_ > 200) return UsageError("--limit: must be 1 to 200");
     request_.set_by_requests(by_ == "requests");
     request_.set_limit(limit_);

@@ -45,8 +45,9 @@ class Table {
  public:
   void Add(std::string name, const Lines& numbers) {
     std::string right;
-    for (const std::string& number : numbers)
+    for (const std::string& number : numbers) {
       absl::StrAppendFormat(&right, " %*s", kNumberWidth - 1, number);
+    }
     rows_.push_back({std::move(name), std::move(right)});
   }
 
@@ -120,8 +121,9 @@ Lines Heading(const v1::GetTopResponse& top) {
   if (top.has_coverage()) lines.push_back(Describe(top.coverage()));
   constexpr int kMostOrders = 3;
   const auto& orders = top.congestion().manual();
-  for (int i = 0; i < std::min(orders.size(), kMostOrders); ++i)
+  for (int i = 0; i < std::min(orders.size(), kMostOrders); ++i) {
     lines.push_back(Describe(orders[i]));
+  }
   if (orders.size() > kMostOrders) {
     absl::StrAppendFormat(&lines.back(), ", and %d more", orders.size() - kMostOrders);
   }

@@ -84,8 +84,9 @@ std::string NextTry(const v1::PastReject& past, absl::Time now) {
   const absl::Time earliest = FromProto(past.earliest_return_time());
   const absl::Time latest =
       past.has_latest_return_time() ? FromProto(past.latest_return_time()) : absl::InfiniteFuture();
-  if (latest <= now)
+  if (latest <= now) {
     return "at any time: its wait ended at " + When(past.latest_return_time(), now);
+  }
   if (earliest == latest) return "at " + When(past.earliest_return_time(), now);
   std::string text = "from " + When(past.earliest_return_time(), now);
   if (past.has_latest_return_time()) text += ", and by " + When(past.latest_return_time(), now);

@@ -24,8 +24,9 @@ bool IsFromNetwork(const NasPdu& pdu) {
     default: return false;
   }
   const uint8_t type = pdu.esm_type.value_or(0);
-  if (const auto procedure = nas::ProcedureOf(type))
+  if (const auto procedure = nas::ProcedureOf(type)) {
     return type == nas::RejectTypeOctet(*procedure);
+  }
   return type == nas::kActivateDefaultBearer || type == nas::kActivateDedicatedBearer ||
          type == nas::kModifyBearer || type == nas::kDeactivateBearer || type == nas::kEsmStatus;
 }

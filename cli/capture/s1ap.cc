@@ -60,8 +60,8 @@ CommandLine TsharkCommand(const std::string& path, bool all_plain) {
           "-n",
           // Within RRC a message would only repeat that of the NAS layer. ICMP quotes the packets
           // of a trace tool that nobody listens to.
-          "-Y", "(s1ap || (nas-eps && !lte_rrc) || (sctp.port == 36412 && _ws.short)) "
-                "&& !icmp && !icmpv6",
+          "-Y", ("(s1ap || (nas-eps && !lte_rrc) || (sctp.port == 36412 && _ws.short)) "
+                 "&& !icmp && !icmpv6"),
           "-o", "nas-eps.null_decipher:TRUE",
           "-o", all_plain ? "nas-eps.dissect_plain:TRUE" : "nas-eps.dissect_plain:FALSE",
           "-o", "s1ap.dissect_container:FALSE",

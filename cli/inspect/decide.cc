@@ -28,8 +28,8 @@ class Decide final : public Command {
     return {"decide",
             "Decide a request, by a policy file or by a running server.",
             {"esmctl decide --policy=policy.yaml --apn=ims --pdn-type=ipv4 --explain",
-             "esmctl decide --policy=policy.yaml --apn=ims --subscribed=internet,ims:ipv6 "
-             "--connection=internet",
+             ("esmctl decide --policy=policy.yaml --apn=ims --subscribed=internet,ims:ipv6 "
+              "--connection=internet"),
              "esmctl decide --policy=policy.yaml 02 05 D0 34",
              "esmctl decide --server=127.0.0.1:24301 --imsi=001010000000001 --apn=ims --dry-run",
              "esmctl decide --policy=policy.yaml --requests=requests.jsonl --json"}};

@@ -165,7 +165,7 @@ absl::StatusOr<InputReport> Input::Read(const ExchangeSink& sink, Progress& prog
   for (const std::string& path : paths_) {
     if (absl::Status status = sources.Add(path); !status.ok()) return status;
   }
-  const absl::Status status = sources.Read(complete);
+  absl::Status status = sources.Read(complete);
   progress.Erase();
   if (!status.ok()) return status;
   if (report.s1ap_messages + report.trace_messages + report.log_entries == 0) {

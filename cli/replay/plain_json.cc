@@ -64,7 +64,7 @@ class Cursor {
   std::optional<std::string_view> String() {
     if (!Take("\"")) return std::nullopt;
     for (size_t i = 0; i < rest_.size() && rest_[i] >= ' ' && rest_[i] <= '~'; ++i) {
-      if (rest_[i] == '\\' && !rest_.substr(++i).starts_with('"')) break;
+      if (rest_[i] == '\\' && !rest_.substr(i + 1).starts_with('"')) break;
       if (rest_[i] != '"' || (i > 0 && rest_[i - 1] == '\\')) continue;
       return std::exchange(rest_, rest_.substr(i + 1)).substr(0, i);
     }

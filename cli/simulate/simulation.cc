@@ -137,8 +137,9 @@ class Simulation {
     if (agenda_.empty()) agenda_.emplace_back();
     ++second_;
     // A fixed timer keeps the order, and makes the most requests by far.
-    if (!std::ranges::is_sorted(due, {}, &Device::due))
+    if (!std::ranges::is_sorted(due, {}, &Device::due)) {
       std::ranges::stable_sort(due, {}, &Device::due);
+    }
     Sample& sample = result_.seconds.emplace_back();
     for (Device& device : due) {
       if (device.timing_out) {

@@ -49,6 +49,7 @@ class Generator {
  private:
   template <typename Element>
   Json Reference(const Element& element) {
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): newer Protobuf gives a view.
     const std::string name(element.name());
     if (!definitions_.contains(name)) {
       Json definition = Described(element, Define(element));

@@ -29,8 +29,9 @@ Lists::Lists(std::span<const Node> entries, const FileReader& read, Version& ver
   for (const Node& entry : entries) {
     List list = {&entry, Open(entry, read, version), {.name = entry.text}};
     const Node& source = entry.value();
-    if (const Node* file = source.Find("file"))
+    if (const Node* file = source.Find("file")) {
       list.summary.path = PathFrom(report.file(), file->text);
+    }
     list.summary.max_shrink = Read(source.Find("max_shrink"), ParseShrinkLimit, report);
     if (list.file && IsMarkup(list.file->text)) Disown(list);
     lists_.emplace(entry.text, std::move(list));

@@ -63,6 +63,7 @@ using ValueOf = typename std::invoke_result_t<Parse, std::string_view>::value_ty
 }  // namespace
 
 template <typename Set, typename Value>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): all but ranges are moved.
 std::shared_ptr<const Set> WhenReader::MakeSet(std::vector<Value> values, Place place) {
   if constexpr (std::is_same_v<Value, NumberRange>) {
     auto numbers = std::make_shared<NumberSet>();

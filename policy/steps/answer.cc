@@ -27,8 +27,9 @@ struct ChosenTimer {
 
 std::optional<RecordChange> ChangeTo(const std::optional<Record>& record, const Case& c,
                                      const Target& target, const Past& past) {
-  if (record == past.record || !c.CanHaveRecord(target) || c.source().dry_run())
+  if (record == past.record || !c.CanHaveRecord(target) || c.source().dry_run()) {
     return std::nullopt;
+  }
   return RecordChange{*c.request.imsi, target.apn, record};
 }
 

@@ -39,8 +39,9 @@ bool ListsNoTypes(const v1::SubscribedApn& entry) {
 Types TypesOf(const v1::SubscribedApn& entry) {
   if (ListsNoTypes(entry)) return kAnyPdnType;
   Types types = entry.ipv4_or_ipv6() ? FamiliesOf(kIpv4v6) : Types();
-  for (const int type : entry.pdn_types())
+  for (const int type : entry.pdn_types()) {
     types = types | FamiliesOf(static_cast<nas::PdnType>(type));
+  }
   return types;
 }
 

@@ -23,8 +23,9 @@ Finding CheckHandover(const Case& c) {
 Replaced CheckDuplicate(const Case& c, const Target& target, const Grant& grant,
                         Duplicates duplicates) {
   const auto duplicate = std::ranges::find_if(c.connections(), [&](const v1::PdnConnection& other) {
-    if (c.request.emergency() || other.emergency())
+    if (c.request.emergency() || other.emergency()) {
       return c.request.emergency() && other.emergency();
+    }
     const auto type = nas::PdnTypeFromCode(other.pdn_type());
     return (type == c.message().pdn_type || type == grant.pdn_type) &&
            ApnOf(other, c) == target.apn;

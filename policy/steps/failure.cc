@@ -60,8 +60,9 @@ Grant WhatGatewayGave(const Case& c, const Target& target) {
   if (failure.gtpv2_cause() == gtpv2::kRequestAccepted) {
     if (const Grant earlier = EarlierGrant(c, target); earlier.pdn_type == given) return earlier;
   }
-  if (failure.gtpv2_cause() == gtpv2::kNewPdnTypeBySingleAddress)
+  if (failure.gtpv2_cause() == gtpv2::kNewPdnTypeBySingleAddress) {
     return {given, kSingleAddressBearersOnlyAllowed};
+  }
   if (given == nas::PdnType::kIpv4) return {given, kIpv4OnlyAllowed};
   if (given == nas::PdnType::kIpv6) return {given, kIpv6OnlyAllowed};
   return {given};
@@ -93,8 +94,9 @@ Objection MapGatewayCause(const Case& c, const Target& target) {
   const uint32_t gtpv2_cause = c.source().failure().gtpv2_cause();
   Objection objection{Check::kGatewayCause, StandardCause(gtpv2_cause, c.message()),
                       "the gateway refused (TS 29.274 annex C)"};
-  if (gtpv2_cause == gtpv2::kPdnTypeNotSupported)
+  if (gtpv2_cause == gtpv2::kPdnTypeNotSupported) {
     objection.cause = CauseForRefusedPdnType(c, target);
+  }
   if (const auto own = c.policy.gtpv2_causes.find(gtpv2_cause);
       own != c.policy.gtpv2_causes.end()) {
     objection.cause = own->second;

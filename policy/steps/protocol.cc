@@ -37,8 +37,9 @@ Handling Handle(const Case& c) {
   const nas::Uplink& message = c.message();
   if (message.kind == nas::UplinkKind::kUnreadable) return {Check::kUnreadable, message.fault};
   if (message.kind == nas::UplinkKind::kInformationResponse) return HandleInformationResponse(c);
-  if (message.pti == nas::kReservedPti)
+  if (message.pti == nas::kReservedPti) {
     return {Check::kInvalidPti, "its PTI is reserved (7.3.1 f)"};
+  }
   const bool has_bearer = FindBearer(c.source(), message.header_bearer_id) != nullptr;
   if (message.kind == nas::UplinkKind::kDataTransport && !has_bearer) {
     return {Check::kInvalidHeaderBearer, "the UE has no such bearer (7.3.2 f)",

@@ -45,8 +45,9 @@ Past LookUpPast(const Case& c, const Target& target) {
   past.retransmission = past.earlier && !c.source().has_failure() &&
                         past.earlier->retransmissions < kRetransmissions &&
                         past.earlier->message_hash == HashOf(c.message());
-  if (past.retransmission)
+  if (past.retransmission) {
     c.notes.Explain("retransmission: it is decided afresh, but not counted again");
+  }
   return past;
 }
 

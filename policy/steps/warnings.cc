@@ -56,8 +56,9 @@ void WarnOfUnreadApn(const Case& c, Check check) {
         "the UE set the ESM information transfer flag and may have held its APN back; it was "
         "judged without its ESM INFORMATION RESPONSE");
   }
-  if (c.message().apn_unreadable)
+  if (c.message().apn_unreadable) {
     c.notes.Warn("an APN could not be read, and counts as absent (7.7.1)");
+  }
 }
 
 // A bearer or disconnect request takes its facts from the connection that it names.

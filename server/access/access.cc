@@ -56,8 +56,9 @@ absl::Status CheckAccessOptions(const AccessOptions& options) {
 }
 
 absl::Status CheckAdmin(const Caller& caller, const std::vector<std::string>& admin_identities) {
-  if (caller.peer.starts_with("unix:") || caller.peer.starts_with("unix-abstract:"))
+  if (caller.peer.starts_with("unix:") || caller.peer.starts_with("unix-abstract:")) {
     return absl::OkStatus();
+  }
   // A list binds loopback too, or it would not hold for an MME on the same machine.
   if (admin_identities.empty()) {
     if (IsLoopbackPeer(caller.peer)) return absl::OkStatus();

@@ -197,8 +197,9 @@ class DecisionLog::Writer {
   absl::Status SetKey(LineFormat& format) const {
     if (options_.unmasked) return absl::OkStatus();
     absl::StatusOr<policy::Pseudonyms> pseudonyms = OpenPseudonyms(options_.key_path);
-    if (pseudonyms.ok()) format.MaskWith(*std::move(pseudonyms));
-    return pseudonyms.status();
+    if (!pseudonyms.ok()) return pseudonyms.status();
+    format.MaskWith(*std::move(pseudonyms));
+    return absl::OkStatus();
   }
 
   void Run() {

@@ -117,8 +117,9 @@ JsonWriter::JsonWriter(const Descriptor& type) : well_known_type_(type.well_know
 
 bool JsonWriter::Append(std::string_view message, std::string& json) const {
   if (well_known_type_ == Descriptor::WELLKNOWNTYPE_DURATION) return AppendDuration(message, json);
-  if (well_known_type_ == Descriptor::WELLKNOWNTYPE_TIMESTAMP)
+  if (well_known_type_ == Descriptor::WELLKNOWNTYPE_TIMESTAMP) {
     return AppendTimestamp(message, json);
+  }
   CodedInputStream input = Reading(message);
   json += '{';
   const Field* last = nullptr;

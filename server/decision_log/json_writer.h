@@ -10,9 +10,9 @@
 
 namespace esm::server {
 
-// Writes what Protobuf's MessageToJsonString() does with the proto's own field names, in a twentieth of
-// the time, which a storm needs. It knows the kinds of field that decision_log.proto reaches.
-// Thread-safe.
+// Writes what Protobuf's MessageToJsonString() does with the proto's own field names, in a
+// twentieth of the time, which a storm needs. It knows the kinds of field that decision_log.proto
+// reaches. Thread-safe.
 class JsonWriter {
  public:
   // The type must not contain itself.

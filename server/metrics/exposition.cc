@@ -1,7 +1,6 @@
 #include "server/metrics/exposition.h"
 
 #include <unistd.h>
-#include <limits>
 
 #include <ctime>
 #include <fstream>

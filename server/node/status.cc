@@ -109,8 +109,9 @@ v1::CongestionStatus Describe(const policy::Congestion& congestion, absl::Time n
     entry.set_apn(gateway.apn);
     *entry.mutable_end_time() = ToProto(gateway.until);
   }
-  for (const auto& usage : congestion.Usage(now))
+  for (const auto& usage : congestion.Usage(now)) {
     *status.add_capacities() = DescribeUsage(usage, now);
+  }
   return status;
 }
 

@@ -149,8 +149,9 @@ void Announce(const Options& options, const Node& node, const RpcServer& server,
 // Before the state is read, which can take many seconds.
 absl::Status CheckListeners(const AccessOptions& access) {
   absl::Status status;
-  for (const net::ListenAddress& address : access.listen)
+  for (const net::ListenAddress& address : access.listen) {
     status.Update(net::CheckAvailable(address));
+  }
   if (access.metrics_listen) status.Update(net::CheckAvailable(*access.metrics_listen));
   return status;
 }

@@ -138,8 +138,9 @@ History::History(std::unique_ptr<PageFile> file, size_t pages, size_t text_pages
     : pages_(pages), max_age_(max_age), file_(std::move(file)), texts_(*file_, pages, text_pages) {
   for (size_t index = 0; index < pages_; ++index) {
     const Page& read = file_->Get<Page>(index);
-    if ((read.taken | read.earlier) > kAllSlots || read.hand >= kSlots)
+    if ((read.taken | read.earlier) > kAllSlots || read.hand >= kSlots) {
       file_->Change<Page>(index) = {};
+    }
     // A kill can come between the write of an entry and that of its texts.
     ForEach(read.taken, [&](int slot) {
       for (Texts::Id& id : file_->Touch<Page>(index).entries[slot].texts) {

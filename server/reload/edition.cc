@@ -24,8 +24,9 @@ Edition Load(const std::string& path, const std::string& text, const policy::Fil
   edition.files.mutable_policy()->set_content(text);
   edition.loaded = policy::ParsePolicy(text, path, [&](const std::string& list) {
     // Two lists may share a file, which must not change between them.
-    if (const std::string* known = edition.FindFile(list))
+    if (const std::string* known = edition.FindFile(list)) {
       return absl::StatusOr<std::string>(*known);
+    }
     absl::StatusOr<std::string> content = read(list);
     if (content.ok()) {
       v1::PolicyFiles::File& file = *edition.files.add_lists();

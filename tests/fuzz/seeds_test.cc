@@ -45,8 +45,9 @@ TEST(FuzzSeeds, Hex) {
 }
 
 TEST(FuzzSeeds, RequestLine) {
-  for (const char* name : {"api.request", "words.request"})
+  for (const char* name : {"api.request", "words.request"}) {
     RunEachStart(FuzzRequestLine, Seed(name));
+  }
 }
 
 TEST(FuzzSeeds, DecisionLog) { RunEachStart(FuzzDecisionLog, Seed("decisions.jsonl")); }

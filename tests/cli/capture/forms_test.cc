@@ -95,8 +95,9 @@ TEST(ManyCaptures, ARealMmesCaptureReplaysAlikeInPieces) {
     const std::string folder = MakeTempDir();
     ASSERT_EQ(RunProgram({"editcap", "-c", packets, path, folder + "/s1.pcap"}).exit_code, 0);
     std::vector<std::string> files;
-    for (const auto& file : std::filesystem::directory_iterator(folder))
+    for (const auto& file : std::filesystem::directory_iterator(folder)) {
       files.push_back(file.path());
+    }
     std::ranges::shuffle(files, std::mt19937(1));
     EXPECT_EQ(WithoutPlaces(files), whole) << packets;
   }

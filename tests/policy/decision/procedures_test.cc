@@ -138,8 +138,9 @@ class Subscriber {
   void FailAtGateway(v1::Failure& failure) {
     if (dice_.OneIn(4)) return failure.set_timeout(v1::TIMEOUT_GATEWAY);
     failure.set_gtpv2_cause(dice_.Pick<int>({73, 78, 83, 92, 113}));
-    if (failure.gtpv2_cause() == 113)
+    if (failure.gtpv2_cause() == 113) {
       failure.mutable_pgw_back_off_time()->set_seconds(dice_.Below(200));
+    }
   }
 
   void EndReplaced(const v1::DecideResponse& answer, bool emergency) {

@@ -129,8 +129,9 @@ TEST_F(Recall, HoldsItsSubscribersForADayWhileOneLoopsOnEverNewApns) {
   now_ += absl::Hours(24);
   ASSERT_TRUE(history_->Flush(now_).ok());
   Reopen();
-  for (int i = 0; i < kSubscribers; ++i)
+  for (int i = 0; i < kSubscribers; ++i) {
     ASSERT_THAT(Apns(i), ElementsAre("typo" + std::to_string(i)));
+  }
   EXPECT_THAT(Apns(kSubscribers), SizeIs(History::kMostPerSubscriber));
   EXPECT_EQ(Apns(kSubscribers).at(0), "loop19999");
 }
@@ -234,8 +235,9 @@ TEST_F(Recall, ARecorderMissesNothingOfSeveralThreads) {
     std::vector<std::jthread> threads(3);
     for (std::jthread& thread : threads) {
       thread = std::jthread([this, tap = recorder->NewTap()] {
-        for (int i = 0; i < 2000; ++i)
+        for (int i = 0; i < 2000; ++i) {
           Decide(Ask(1, "closed"), [&](const Decided& each) { tap->Add(each); });
+        }
       });
     }
   }

@@ -126,14 +126,14 @@ TEST(Pool, TrustsTheSystemsAuthoritiesOnlyIfItIsGivenNone) {
   NatsServers nats(
       1, absl::StrFormat(R"(tls { cert_file: "%s", key_file: "%s" })", server.cert, server.key));
   nats.Start();
-  setenv("SSL_CERT_FILE", system.cert().c_str(), 1);
+  setenv("SSL_CERT_FILE", system.cert().c_str(), 1);  // NOLINT(concurrency-mt-unsafe): no pool yet.
   {
     const std::vector<std::string> servers = {nats.urls()[0].replace(0, 4, "tls")};
     ExpectToReplicate({.servers = servers});
     const PoolNode node({.servers = servers, .ca_file = Authority("own").cert()}, "c");
     EXPECT_TRUE(node.ComesToSay("unable to get local issuer")) << node.pool->status().error;
   }
-  unsetenv("SSL_CERT_FILE");
+  unsetenv("SSL_CERT_FILE");  // NOLINT(concurrency-mt-unsafe): the pools have stopped.
 }
 
 TEST(Pool, GivesUpOnAPeerThatIsSilentInTheHandshake) {
