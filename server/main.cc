@@ -20,11 +20,12 @@ namespace {
 constexpr int kExitFailure = 1;
 constexpr int kExitUsage = 2;
 
-// Half of the cores, since gRPC, the store's writer and RocksDB have threads of their own.
+// Half of the cores, since gRPC, the store's writer and RocksDB have threads of their own. Of two
+// cores that would leave a third idle in a storm.
 int DefaultThreads() {
   cpu_set_t cores;
   if (sched_getaffinity(0, sizeof cores, &cores) != 0) return 1;
-  return std::clamp(CPU_COUNT(&cores) / 2, 1, 16);
+  return std::clamp(CPU_COUNT(&cores) / 2, std::min(CPU_COUNT(&cores), 2), 16);
 }
 
 template <typename Value>
@@ -93,7 +94,8 @@ class Flags {
         "Where to serve, as HOST:PORT or unix:PATH. May be repeated")
         ->default_str(listen_.front());
     options_.threads = DefaultThreads();
-    Add("--threads", "N", options_.threads, "Threads that decide. By default, half of the cores")
+    Add("--threads", "N", options_.threads,
+        "Threads that decide. By default half of the cores, and two if there are two or three")
         ->check(CLI::Range(1, 256).description(""));
     Add("--max-pending", "N", options_.max_pending,
         "Requests that a thread holds at once. The excess gets RESOURCE_EXHAUSTED")

@@ -96,9 +96,8 @@ absl::Status Responder::Decide(std::string_view message) {
   ++reply_.decided;
   if (request_.dry_run()) return absl::OkStatus();
   Observe(*request, outcome, shadow);
-  if (tap_ != nullptr && response_.verdict() != v1::VERDICT_IGNORE) {
+  if (tap_ != nullptr && response_.verdict() != v1::VERDICT_IGNORE)
     to_record_ = *std::move(request);
-  }
   return absl::OkStatus();
 }
 

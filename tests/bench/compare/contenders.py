@@ -11,8 +11,9 @@ from typing import Any
 from tests.support.servers import Esmd, Failure, Server, expect, fetch, run
 
 HERE = Path("tests/bench")
+CORES = len(os.sched_getaffinity(0))
 # As esmd does by default.
-THREADS = max(1, min(16, len(os.sched_getaffinity(0)) // 2))
+THREADS = max(min(CORES, 2), min(16, CORES // 2))
 # Of the paced APN, in attaches a second.
 CAPACITY = 1000
 
