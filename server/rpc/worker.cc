@@ -17,10 +17,6 @@ using Clock = std::chrono::steady_clock;
 constexpr int kEventsPerRound = 256;
 constexpr int kEventsPerRequest = 3;
 
-// Holding answers back lets an emergency overtake them, and shows an overload. A worker that has
-// taken no more calls than this since it was idle has neither need.
-constexpr int kCallsOfALightLoad = 16;
-
 gpr_timespec AtOnce() { return gpr_inf_past(GPR_CLOCK_MONOTONIC); }
 
 }  // namespace
@@ -69,7 +65,7 @@ void Worker::Run() {
     const bool idle = queue_->AsyncNext(&tag, &ok, AtOnce()) != grpc::CompletionQueue::GOT_EVENT;
     NoteLook(idle);
     if (idle) {
-      light_calls_left_ = kCallsOfALightLoad;
+      was_idle_ = true;
       if (RoundIsOpen()) {
         EndRound();
         continue;
@@ -107,9 +103,9 @@ void Worker::Take(const grpc::ByteBuffer& message, Clock::time_point arrival, An
     answer.status = ToGrpc(reply.status);
   }
   // Neither a refusal nor an emergency waits for the round, which is long when the load is high.
-  const bool light = answer.rpc != Rpc::kDecideStream && light_calls_left_ > 0;
-  if (light) --light_calls_left_;
-  if ((overloaded || reply.urgent || light) && !reply.needs_commit) {
+  // Nor does a call that finds the worker idle, since it has no others to share a packet with.
+  const bool alone = std::exchange(was_idle_, false) && answer.rpc != Rpc::kDecideStream;
+  if ((overloaded || reply.urgent || alone) && !reply.needs_commit) {
     return Release(answer, Clock::now());
   }
 

@@ -126,7 +126,7 @@ class Worker {
   int pending_ = 0;
   int round_weight_ = 0;
   int round_events_ = 0;
-  int light_calls_left_ = 0;
+  bool was_idle_ = false;
 
   std::chrono::steady_clock::time_point caught_up_ = std::chrono::steady_clock::now();
   std::chrono::steady_clock::time_point last_look_ = caught_up_;
