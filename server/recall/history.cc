@@ -264,7 +264,7 @@ void History::SetTexts(const Event& event, Entry& entry) {
 
   const auto set = [&](Text which, std::string_view text, Texts::Need need) {
     Texts::Id& id = entry.texts[which];
-    if (id != Texts::IdOf(text)) texts_.Release(std::exchange(id, texts_.Add(text, need)));
+    texts_.Release(std::exchange(id, texts_.Add(text, need)));
   };
   const auto pick = [&](Text which, std::string_view message, FieldSet fields, Texts::Need need) {
     const auto wanted = [fields](size_t number) {

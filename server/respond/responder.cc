@@ -1,5 +1,7 @@
 #include "server/respond/responder.h"
 
+#include <algorithm>
+#include <span>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -52,90 +54,106 @@ absl::Status Responder::Dispatch(Rpc rpc, std::string_view message) {
       return DecideMobility(message);
     case Rpc::kDecide: break;
   }
-  absl::Status status = Decide(message);
-  if (status.ok()) response_.AppendToString(&body_);
-  Record(message);
-  return status;
+  Exchange& exchange = exchanges_.front();
+  Read(message, exchange);
+  if (!exchange.request.ok()) return exchange.request.status();
+  Decide(exchange);
+  exchange.response.AppendToString(&body_);
+  Record(exchange);
+  return absl::OkStatus();
 }
 
+// A few requests take each stage together, since the code of all stages outgrows the CPU's cache.
 absl::Status Responder::DecideBatch(std::string_view message) {
   if (absl::Status split = SplitBatch(message, batch_); !split.ok()) return split;
-  for (const std::string_view request : batch_) {
-    if (const absl::Status status = Decide(request); !status.ok()) {
-      CountError(status);
-      response_.set_error(std::string(status.message()));
-      response_.set_error_code(status.raw_code());
+  for (size_t first = 0; first < batch_.size(); first += exchanges_.size()) {
+    const std::span group(exchanges_.data(), std::min(exchanges_.size(), batch_.size() - first));
+    for (size_t i = 0; i < group.size(); ++i) Read(batch_[first + i], group[i]);
+    for (Exchange& exchange : group) {
+      if (const absl::Status& status = exchange.request.status(); status.ok()) {
+        Decide(exchange);
+      } else {
+        CountError(status);
+        exchange.response.set_error(std::string(status.message()));
+        exchange.response.set_error_code(status.raw_code());
+      }
     }
-    AppendToBatch(response_, body_);
-    Record(request);
+    for (const Exchange& exchange : group) {
+      AppendToBatch(exchange.response, body_);
+      Record(exchange);
+    }
   }
   return absl::OkStatus();
 }
 
-absl::Status Responder::Decide(std::string_view message) {
-  response_.Clear();
-  if (absl::Status parsed = Parse(message, request_); !parsed.ok()) return parsed;
-  absl::StatusOr<policy::Request> request = policy::ReadRequest(request_);
-  if (!request.ok()) return request.status();
-  const bool emergency = request->emergency();
-  if (overloaded_ && !emergency) return Overloaded();
-  reply_.urgent |= emergency;
+void Responder::Read(std::string_view bytes, Exchange& exchange) const {
+  exchange.bytes = bytes;
+  exchange.response.Clear();
+  const absl::Status parsed = Parse(bytes, exchange.source);
+  exchange.request = parsed.ok() ? policy::ReadRequest(exchange.source) : parsed;
+  if (overloaded_ && exchange.request.ok() && !exchange.request->emergency()) {
+    exchange.request = Overloaded();
+  }
+  if (exchange.request.ok() && exchange.request->imsi) {
+    node_.store->Prefetch(*exchange.request->imsi);
+  }
+}
+
+void Responder::Decide(Exchange& exchange) {
+  const bool dry_run = exchange.source.dry_run();
+  reply_.urgent |= exchange.request->emergency();
 
   const policy::Moment moment = NextMoment();
   // The shadow goes first, so that it sees the state that the live policy will.
   std::optional<policy::Outcome> shadow;
-  if (policies_->shadow != nullptr && !request_.dry_run()) {
-    shadow = DecideInShadow(*request, moment);
-  }
+  if (policies_->shadow != nullptr && !dry_run) shadow = DecideInShadow(exchange, moment);
   const policy::Outcome outcome =
-      policy::Decide(*request, *policies_->live, state(), moment, response_);
+      policy::Decide(*exchange.request, *policies_->live, state(), moment, exchange.response);
 
   if (outcome.change) node_.store->Apply(*outcome.change, now_);
   // A record that is repeated may itself be still on its way to the disk.
   reply_.needs_commit |= outcome.change || outcome.from_record;
   ++reply_.decided;
-  if (request_.dry_run()) return absl::OkStatus();
-  Observe(*request, outcome, shadow);
-  if (tap_ != nullptr && response_.verdict() != v1::VERDICT_IGNORE)
-    to_record_ = *std::move(request);
-  return absl::OkStatus();
+  if (!dry_run) Observe(exchange, outcome, shadow);
 }
 
-void Responder::Record(std::string_view request_bytes) {
-  if (!to_record_) return;
+void Responder::Record(const Exchange& exchange) {
+  const auto& [bytes, source, request, response] = exchange;
+  if (tap_ == nullptr || !request.ok() || source.dry_run()) return;
+  if (response.verdict() == v1::VERDICT_IGNORE) return;
   const std::string_view answer =
-      std::string_view(body_).substr(body_.size() - response_.GetCachedSize());
-  tap_->Add({now_, *policies_->live, *to_record_, response_, request_bytes, answer});
-  to_record_.reset();
+      std::string_view(body_).substr(body_.size() - response.GetCachedSize());
+  tap_->Add({now_, *policies_->live, *request, response, bytes, answer});
 }
 
-policy::Outcome Responder::DecideInShadow(const policy::Request& request,
-                                          const policy::Moment& moment) {
+policy::Outcome Responder::DecideInShadow(Exchange& exchange, const policy::Moment& moment) {
   shadow_response_.Clear();
-  request_.set_dry_run(true);
+  exchange.source.set_dry_run(true);
   policy::Outcome outcome =
-      policy::Decide(request, *policies_->shadow, state(), moment, shadow_response_);
-  request_.set_dry_run(false);
+      policy::Decide(*exchange.request, *policies_->shadow, state(), moment, shadow_response_);
+  exchange.source.set_dry_run(false);
   return outcome;
 }
 
-void Responder::Observe(const policy::Request& request, const policy::Outcome& outcome,
+void Responder::Observe(const Exchange& exchange, const policy::Outcome& outcome,
                         const std::optional<policy::Outcome>& shadow) {
-  node_.metrics.CountDecision(response_, outcome);
+  const v1::DecideResponse& response = exchange.response;
+  node_.metrics.CountDecision(response, outcome);
   if (outcome.rule != nullptr) {
     const auto position = outcome.rule - policies_->live->rules.entries().data();
     policies_->edition->matches[position].fetch_add(1, std::memory_order_relaxed);
   }
   bool differs = false;
   if (shadow) {
-    const policy::Difference difference = policy::Compare(response_, shadow_response_);
+    const policy::Difference difference = policy::Compare(response, shadow_response_);
     differs = difference != policy::Difference::kNone;
     node_.metrics.CountShadow(difference, *shadow);
     ++policies_->compared;
     if (differs) ++policies_->differed;
   }
   if (node_.decision_log != nullptr) {
-    node_.decision_log->Add(now_, request, response_, differs ? &shadow_response_ : nullptr);
+    node_.decision_log->Add(now_, *exchange.request, response,
+                            differs ? &shadow_response_ : nullptr);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <random>
 #include <string>
@@ -29,7 +30,7 @@ struct Reply {
 
 // Turns one serialized message of RejectPolicyService into its answer, and never blocks. It works
 // on bytes so that a request which does not parse fails alone, and so that every request of a
-// thread goes through the same two messages. For one thread.
+// thread goes through the same few messages. For one thread.
 class Responder {
  public:
   explicit Responder(Node& node);
@@ -38,16 +39,25 @@ class Responder {
   Reply Respond(Rpc rpc, std::string_view message, bool overloaded);
 
  private:
+  // One DecideRequest on its way to its answer.
+  struct Exchange {
+    std::string_view bytes;
+    v1::DecideRequest source;
+    // An error takes the place of the answer.
+    absl::StatusOr<policy::Request> request;
+    v1::DecideResponse response;
+  };
+
   absl::Status Dispatch(Rpc rpc, std::string_view message);
   absl::Status DecideBatch(std::string_view message);
-  // Reads `request_` from the bytes, and fills `response_`.
-  absl::Status Decide(std::string_view message);
+  void Read(std::string_view bytes, Exchange& exchange) const;
+  void Decide(Exchange& exchange);
   // Fills `shadow_response_`.
-  policy::Outcome DecideInShadow(const policy::Request& request, const policy::Moment& moment);
-  void Observe(const policy::Request& request, const policy::Outcome& outcome,
+  policy::Outcome DecideInShadow(Exchange& exchange, const policy::Moment& moment);
+  void Observe(const Exchange& exchange, const policy::Outcome& outcome,
                const std::optional<policy::Outcome>& shadow);
-  // Once `response_` is at the end of `body_`.
-  void Record(std::string_view request_bytes);
+  // Once the response is at the end of `body_`.
+  void Record(const Exchange& exchange);
   absl::Status ClearBackOff(std::string_view message);
   absl::Status ShedConnection(std::string_view message);
   absl::Status DecideMobility(std::string_view message);
@@ -67,13 +77,10 @@ class Responder {
   absl::Time now_;
   bool overloaded_ = false;
   Reply reply_;
-  // What `request_` says, if its decision is one to record.
-  std::optional<policy::Request> to_record_;
 
   // Kept for their memory.
   std::vector<std::string_view> batch_;
-  v1::DecideRequest request_;
-  v1::DecideResponse response_;
+  std::array<Exchange, 16> exchanges_;
   v1::DecideResponse shadow_response_;
   std::string body_;
 };

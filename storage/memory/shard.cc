@@ -89,6 +89,13 @@ void Shard::Put(const Entry& entry) {
   next_expiry_ms_ = std::min<int64_t>(next_expiry_ms_, slot.expiry_ms);
 }
 
+void Shard::Prefetch(Subject subject) const {
+  if (slots_.empty()) return;
+  __builtin_prefetch(&names_[names_.last()]);
+  __builtin_prefetch(&slots_.back() + 1);
+  positions_.prefetch(Key(subject, names_.last()));
+}
+
 // The last slot fills the hole.
 void Shard::Drop(uint32_t position) {
   const uint32_t last = slots_.size() - 1;

@@ -24,6 +24,7 @@ class ApnNames {
   void Release(uint32_t id);
 
   const std::string& operator[](uint32_t id) const { return names_[id].text; }
+  uint32_t last() const { return last_; }
   // Every number in use is below this.
   uint32_t end() const { return names_.size(); }
 
@@ -56,6 +57,8 @@ class Shard {
   std::optional<Entry> Get(Subject subject, std::string_view apn) const;
   std::vector<Entry> GetAll(Subject subject) const;
   void Put(const Entry& entry);
+  // Starts to fetch what Find() and Put() will read, if the APN is the same as last time.
+  void Prefetch(Subject subject) const;
 
   // Ends the values that have expired, and drops the slots that need not be kept.
   void Sweep(absl::Time now);

@@ -106,6 +106,10 @@ std::optional<policy::Record> Store::Find(nas::Digits imsi, std::string_view apn
   return Shifted(slot->record(), now - corrected);
 }
 
+void Store::Prefetch(nas::Digits imsi) const {
+  parts_->table.Of(imsi.packed())->Prefetch(imsi.packed());
+}
+
 void Store::Apply(const policy::RecordChange& change, absl::Time now) {
   const absl::Time corrected = parts_->clock->Correct(now);
   Entry entry{.subject = change.imsi.packed(), .apn = change.apn};

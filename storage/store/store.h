@@ -56,6 +56,8 @@ class Store final : public policy::RecordSource {
 
   std::optional<policy::Record> Find(nas::Digits imsi, std::string_view apn,
                                      absl::Time now) const override;
+  // Says that Find() comes soon, so that the waits for several subscribers' memory overlap.
+  void Prefetch(nas::Digits imsi) const;
   void Apply(const policy::RecordChange& change, absl::Time now);
 
   // Gives the number of records that ended. Without an IMSI it walks every record and may wait for
