@@ -75,7 +75,10 @@ CommandLine TsharkCommand(const std::string& path, bool all_plain) {
 // can pass for an attribute.
 class PdmlReader::Tag {
  public:
-  explicit Tag(std::string_view line) : line_(line), name_(Attribute(" name=\"")) {}
+  explicit Tag(std::string_view line) : line_(line), name_(Attribute(" name=\"")) {
+    // tshark 4.0 spells it the first way and 4.4 the second. Both are left as "eps.".
+    if (name_.starts_with("nas_eps.") || name_.starts_with("nas-eps.")) name_.remove_prefix(4);
+  }
 
   std::string_view name() const { return name_; }
   std::string_view shown() const { return Attribute(" show=\""); }
@@ -205,27 +208,27 @@ void PdmlReader::ReadS1apField(const Tag& tag, S1apMessage& message) {
 }
 
 void PdmlReader::ReadNasField(const Tag& tag, NasPdu& nas) {
-  constexpr std::string_view kBearerStatus = "nas_eps.emm.ebi";
+  constexpr std::string_view kBearerStatus = "eps.emm.ebi";
   if (tag.name().starts_with("_ws.")) nas.doubtful = true;
-  if (tag.name() == "nas_eps.esm_tp_not_integrity_protected") nas.refused_as_plain = true;
-  tag.Take("nas_eps.nas_msg_emm_type", nas.emm_type);
+  if (tag.name() == "eps.esm_tp_not_integrity_protected") nas.refused_as_plain = true;
+  tag.Take("eps.nas_msg_emm_type", nas.emm_type);
   tag.Take("e212.imsi", nas.imsi);
   tag.Take("gsm_a.imeisv", nas.imei);
   tag.Take("gsm_a.imei", nas.imei);
-  tag.Take("nas_eps.emm.imei", nas.imei);
-  tag.Take("nas_eps.emm.mme_code", nas.guti.mme_code);
-  tag.Take("nas_eps.emm.m_tmsi", nas.guti.m_tmsi);
-  tag.Take("nas_eps.emm.toc", nas.ciphering_algorithm);
-  if (tag.name() == "nas_eps.emm.esm_msg_cont") nas.esm_container = tag.Bytes();
+  tag.Take("eps.emm.imei", nas.imei);
+  tag.Take("eps.emm.mme_code", nas.guti.mme_code);
+  tag.Take("eps.emm.m_tmsi", nas.guti.m_tmsi);
+  tag.Take("eps.emm.toc", nas.ciphering_algorithm);
+  if (tag.name() == "eps.emm.esm_msg_cont") nas.esm_container = tag.Bytes();
   if (tag.name().starts_with(kBearerStatus) && (tag.shown() == "0" || tag.shown() == "False")) {
     AddBearer(ReadNumber(tag.name().substr(kBearerStatus.size())), nas.inactive_bearers);
   }
-  tag.Take("nas_eps.nas_msg_esm_type", nas.esm_type);
-  tag.Take("nas_eps.esm.proc_trans_id", nas.pti);
-  tag.Take("nas_eps.bearer_id", nas.bearer_id);
-  tag.Take("nas_eps.esm.linked_bearer_id", nas.linked_bearer_id);
-  tag.Take("nas_eps.esm_pdn_type", nas.pdn_type);
-  tag.Take("nas_eps.esm.cause", nas.esm_cause);
+  tag.Take("eps.nas_msg_esm_type", nas.esm_type);
+  tag.Take("eps.esm.proc_trans_id", nas.pti);
+  tag.Take("eps.bearer_id", nas.bearer_id);
+  tag.Take("eps.esm.linked_bearer_id", nas.linked_bearer_id);
+  tag.Take("eps.esm_pdn_type", nas.pdn_type);
+  tag.Take("eps.esm.cause", nas.esm_cause);
   tag.Take("gsm_a.gm.sm.apn", nas.apn);
 }
 

@@ -6,6 +6,7 @@
 #include <sstream>
 #include <utility>
 
+#include "absl/strings/str_replace.h"
 #include "gtest/gtest.h"
 #include "tests/support/support.h"
 
@@ -43,7 +44,8 @@ int Seconds(const std::string& words) {
   int count = 0;
   std::string unit;
   std::istringstream(words.substr(words.find(':') + 1)) >> count >> unit;
-  const std::map<std::string, int> units = {{"sec", 1}, {"min", 60}, {"hr", 3600}};
+  const std::map<std::string, int> units = {
+      {"sec", 1}, {"min", 60}, {"hr", 3600}, {"hour", 3600}, {"hours", 3600}};
   EXPECT_TRUE(units.contains(unit)) << words;
   return units.contains(unit) ? count * units.at(unit) : 0;
 }
@@ -62,14 +64,17 @@ constexpr auto kFields = std::to_array<Field>({
 // tshark names a timer in the heading of its IE, and `in_t3402` carries that to its value.
 void ReadLine(const std::string& line, bool& in_t3402, Dissection& dissection) {
   in_t3402 |= line.find("T3402") != std::string::npos;
-  const std::string name = Attribute(line, "name");
+  // These differ between the releases of tshark.
+  const std::string name = absl::StrReplaceAll(Attribute(line, "name"), {{"nas-eps.", "nas_eps."}});
+  const std::string shown =
+      absl::StrReplaceAll(Attribute(line, "show"), {{"True", "1"}, {"False", "0"}});
   if (name == "_ws.expert" || name == "_ws.malformed") dissection.faulty = true;
   if (name == "gsm_a.gm.gmm.gprs_timer3" || name == "gsm_a.gm.gmm.gprs_timer2") {
     (std::exchange(in_t3402, false) ? dissection.t3402_seconds : dissection.timer_seconds) =
         Seconds(Attribute(line, "showname"));
   }
   for (const auto& [field, member] : kFields) {
-    if (name == field) dissection.*member = std::stoi(Attribute(line, "show"), nullptr, 0);
+    if (name == field) dissection.*member = std::stoi(shown, nullptr, 0);
   }
 }
 
