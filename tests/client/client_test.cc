@@ -375,7 +375,7 @@ TEST_F(Tls, RefusedClientsFallBackAndSayWhy) {
 }
 
 TEST_F(Tls, AnExpiredCertificateIsRenewedWithoutReopening) {
-  const CertificateFiles files = authority_.Issue("mme", -1);
+  const CertificateFiles files = authority_.Issue("mme", 0);
   const Client client = Connect(authority_.cert(), files);
   ExpectRefusal(client, files.cert + " expired on");
   const CertificateFiles renewed = authority_.Issue("mme");

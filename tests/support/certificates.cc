@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "absl/time/clock.h"
 #include "gtest/gtest.h"
 #include "tests/support/support.h"
 
@@ -38,6 +39,8 @@ CertificateFiles Authority::Issue(const std::string& name, int days) const {
   Openssl({"x509", "-req", "-copy_extensions", "copy", "-CA", files_.cert, "-CAkey", files_.key,
            "-days", std::to_string(days), "-out", issued.cert},
           Request(name, issued.key, "subjectAltName=DNS:" + name + ",IP:127.0.0.1"));
+  // OpenSSL 3.5 takes no end in the past, and counts in whole seconds.
+  if (days == 0) absl::SleepFor(absl::Seconds(1));
   return issued;
 }
 

@@ -17,8 +17,8 @@ class Authority {
 
   const std::string& cert() const { return files_.cert; }
 
-  // For a client or a server, with the DNS name `name` and the address 127.0.0.1. With a negative
-  // number of days it has expired.
+  // For a client or a server, with the DNS name `name` and the address 127.0.0.1. With no days it
+  // has expired.
   CertificateFiles Issue(const std::string& name, int days = 1) const;
 
  private:

@@ -63,7 +63,7 @@ TEST_F(Tls, RefusesNoCertificateAStrangersAndAnExpiredOne) {
       {std::nullopt, "the server requires a client certificate"},
       {Authority("other-ca").Issue("noc.example"),
        "is from the authority /CN=other-ca, and the server trusts only /CN=core-ca"},
-      {authority_.Issue("noc.example", -1), "expired on"},
+      {authority_.Issue("noc.example", 0), "expired on"},
   };
   for (const auto& [client, why] : clients) {
     EXPECT_EQ(Decide(Connect(authority_, client)), StatusCode::UNAVAILABLE) << why;
@@ -137,7 +137,7 @@ TEST_F(Tls, RenewedFilesTakeEffectWithoutARestartAndHalfRenewedOnesDoNot) {
 }
 
 TEST_F(Tls, AUnixSocketBesideItIsPlainAndShowsAnExpiredCertificate) {
-  const CertificateFiles expired = authority_.Issue("esmd.example", -1);
+  const CertificateFiles expired = authority_.Issue("esmd.example", 0);
   const ServerProcess server(
       {.flags = {"--listen=127.0.0.1:0", "--tls-cert=" + expired.cert, "--tls-key=" + expired.key,
                  "--tls-client-ca=" + client_ca_, "--admin-identity=noc.example"}});
