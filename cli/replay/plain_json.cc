@@ -194,7 +194,12 @@ bool ReadObject(Cursor& json, Message& message) {
   // The printer goes by number, so no field can come twice.
   int last_number = 0;
   do {
-    const FieldDescriptor* field = type.FindFieldByName(std::string(json.String().value_or("")));
+    const std::string_view name = json.String().value_or("");
+    const FieldDescriptor* field = nullptr;
+    // With so few fields, this is faster than FindFieldByName().
+    for (int i = 0; i < type.field_count() && field == nullptr; ++i) {
+      if (type.field(i)->name() == name) field = type.field(i);
+    }
     if (field == nullptr || field->number() <= std::exchange(last_number, field->number()) ||
         !json.Take(":") || !ReadField(json, *field, message)) {
       return false;
