@@ -38,6 +38,8 @@ absl::StatusOr<std::unique_ptr<PageFile>> PageFile::Open(std::string path, std::
   if (memory == MAP_FAILED) {
     return absl::ResourceExhaustedError(absl::StrFormat("no memory for %s: %s", path, LastError()));
   }
+  // Subscribers are scattered over it, so with small pages nearly each would miss the TLB.
+  madvise(memory, count * kPageSize, MADV_HUGEPAGE);
   std::string header = absl::StrFormat("%s, %d pages\n", format, count);
   header.resize(kPageSize);
   std::unique_ptr<PageFile> file(
@@ -56,10 +58,8 @@ void PageFile::Load() {
     close(std::exchange(descriptor_, -1));
     return;
   }
-  const std::string zeros(kPageSize, '\0');
   for (size_t i = 0; i < changed_.size() && read_page(); ++i) {
-    // A page that is never written takes no memory.
-    if (page != zeros) std::memcpy(memory_ + i * kPageSize, page.data(), kPageSize);
+    std::memcpy(memory_ + i * kPageSize, page.data(), kPageSize);
   }
 }
 
