@@ -1,7 +1,6 @@
 // A file or a pipe, read once from its start, and through gzip if it is compressed.
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>

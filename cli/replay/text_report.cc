@@ -1,6 +1,5 @@
 #include "cli/replay/text_report.h"
 
-#include <string_view>
 #include <vector>
 
 #include "absl/strings/str_format.h"

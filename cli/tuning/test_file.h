@@ -1,7 +1,6 @@
 // Reads a file of test cases for a policy.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>

@@ -1,7 +1,6 @@
 #include "client/messages/answer.h"
 
 #include <cstdint>
-#include <cstring>
 #include <utility>
 #include <variant>
 

@@ -2,7 +2,6 @@
 
 #include <forward_list>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 

@@ -1,8 +1,6 @@
 // The lists that conditions test against. Immutable, so that rules can share one.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>

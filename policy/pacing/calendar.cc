@@ -1,7 +1,6 @@
 #include "policy/pacing/calendar.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace esm::policy {

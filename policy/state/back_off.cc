@@ -1,7 +1,5 @@
 #include "policy/state/back_off.h"
 
-#include <cstdint>
-
 namespace esm::policy {
 namespace {
 

@@ -1,7 +1,6 @@
 // What the steps of a decision are given, and what they find.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
