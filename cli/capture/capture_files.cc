@@ -16,6 +16,8 @@ namespace {
 
 // mergecap opens all its files at once, and a process may be allowed only 1,024.
 constexpr size_t kMostFilesInARun = 1000;
+// It names them in a comment, at up to 16 more bytes each. In 4.4 one of 64 KiB spoils the output.
+constexpr size_t kMostNameBytesInARun = (64 << 10) - 16 * kMostFilesInARun;
 
 struct Part {
   const CaptureFile* file;
@@ -173,7 +175,11 @@ absl::Status ReadCaptureFiles(const std::vector<CaptureFile>& files, const Messa
   Interleaver interleaver(sink);
   for (std::span<const Part> rest = parts; !rest.empty();) {
     size_t count = 1;
-    while (count < std::min(rest.size(), kMostFilesInARun) && !rest[count - 1].damaged) ++count;
+    size_t name_bytes = rest.front().file->path.size();
+    for (; count < std::min(rest.size(), kMostFilesInARun) && !rest[count - 1].damaged; ++count) {
+      name_bytes += rest[count].file->path.size();
+      if (name_bytes > kMostNameBytesInARun) break;
+    }
     absl::Status status = ReadRun(rest, count, interleaver);
     if (absl::IsDataLoss(status)) {
       // A capture that is still being written, or was cut off, is good up to there.
