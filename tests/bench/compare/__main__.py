@@ -35,7 +35,7 @@ def chosen_parts() -> list[str]:
         nargs="*",
         metavar="PART",
         default=QUICK_PARTS,
-        help=f"{', '.join(QUICK_PARTS)} (together the default, 4 minutes), "
+        help=f"{', '.join(QUICK_PARTS)} (together the default, 7 minutes), "
         "recall-memory (2 minutes), scale (5 minutes), "
         "churn (10 minutes), or all",
     )
