@@ -8,6 +8,7 @@ if [[ ${1:-} == --fix ]]; then
   shift
 fi
 
+# Debian 12 has these in its security archive. The clang-tidy of its main one takes twice as long.
 need_packages git clang-format-22 clang-tidy-22 shellcheck
 need_go_tool buildifier github.com/bazelbuild/buildtools/buildifier@v0.0.0-20230111132423-06e8e2436a75
 
